@@ -1,0 +1,64 @@
+"""What the benchmarks share: where the data is, running programs, and writing tables into the docs."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+PROJECT = Path(__file__).resolve().parent.parent
+DATA = Path(os.environ.get("VIDTRACK_DATA", PROJECT.parent / "shared" / "data")).resolve()
+TOOLS = Path(os.environ.get("VIDTRACK_TOOLS", DATA.parent / "tools")).resolve()
+
+Command = Sequence[object]
+VIDTRACK = [sys.executable, "-m", "vidtrack"]
+PEERS = [sys.executable, TOOLS / "peers.py"]
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+
+
+def cost_of(command: Command, **environment: str) -> Cost:
+    """Run a whole process to its end, which must be a success."""
+    with tempfile.TemporaryFile("w+") as log:
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            [str(word) for word in command], stdout=log, stderr=log, env=os.environ | environment
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            log.seek(0)
+            raise RuntimeError(f"{command} failed:\n{log.read()}")
+    return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def score(*arguments: object) -> dict[str, float]:
+    """What the independent scorer says: `score("tracks", scene_folder, tracks_file)`."""
+    command = [sys.executable, str(TOOLS / "score.py"), *map(str, arguments)]
+    printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    return json.loads(printed.splitlines()[-1])
+
+
+def publish(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a table, and write it between `<!-- table: name -->` and `<!-- end -->` in the docs."""
+    lines = [header, ["---"] * len(header), *rows]
+    table = "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+    print(f"\n{name}\n{table}", flush=True)
+    place = re.compile(rf"(<!-- table: {re.escape(name)} -->\n).*?(<!-- end -->)", re.DOTALL)
+    for page in (PROJECT / "docs").glob("*.md"):
+        text, found = place.subn(lambda match: match[1] + table + match[2], page.read_text())
+        if found:
+            page.write_text(text)
+            return
+    raise LookupError(f"no page in docs/ has a place for the table {name}")

@@ -1,0 +1,38 @@
+"""The `vidtrack` program: finds the command and turns bad input into one line."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+import typer
+
+from vidtrack.errors import InputError
+
+# Each is a function, or a group of functions, of the same name in the module of the same name.
+COMMANDS = ("track", "watch", "batch", "relate", "learn", "infer", "evaluate")
+UNUSABLE_INPUT = 2
+
+
+def _program(arguments: Sequence[str]) -> typer.Typer:
+    program = typer.Typer(add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True)
+
+    @program.callback()
+    def vidtrack() -> None:
+        """Find moving objects in video, keep their identities, and say what they are doing."""
+
+    for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
+        command = getattr(import_module(f"vidtrack.cli.{name}"), name)
+        if isinstance(command, typer.Typer):
+            program.add_typer(command, name=name)
+        else:
+            program.command(name)(command)
+    return program
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        _program(arguments)(args=list(arguments), prog_name="vidtrack")
+    except InputError as error:
+        print(f"vidtrack: {error}", file=sys.stderr)
+        sys.exit(UNUSABLE_INPUT)

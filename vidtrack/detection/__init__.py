@@ -1,0 +1,1 @@
+"""From pictures to foreground, blobs and the sizes to expect."""

@@ -1,0 +1,1 @@
+"""The overlay, the window and the result files."""

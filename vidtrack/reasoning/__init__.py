@@ -1,0 +1,1 @@
+"""What tracks mean: places, relations, identities, routines and zones."""

@@ -1,0 +1,7 @@
+"""The `[relations]` table."""
+
+from vidtrack.settings.section import Section
+
+
+class RelationSettings(Section):
+    enabled: bool = False

@@ -1,0 +1,7 @@
+"""The `[tracking]` table."""
+
+from vidtrack.settings.section import Section
+
+
+class TrackingSettings(Section):
+    causal: bool = False

@@ -1,0 +1,1 @@
+"""From blobs to identities and their states."""

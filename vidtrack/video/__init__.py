@@ -1,0 +1,1 @@
+"""Files, streams and webcams in; MP4 out."""

@@ -1,7 +1,17 @@
 """The `[output]` table."""
 
+from pydantic import Field
+
 from vidtrack.settings.section import Section
 
 
 class OutputSettings(Section):
-    """The overlay and the exported video."""
+    """What the overlay shows."""
+
+    panel: bool = True
+    trails: bool = True
+    trail_seconds: float = Field(default=3.0, gt=0, le=600)
+    links: bool = True
+    particles: bool = False
+    zones: bool = True
+    mask: bool = False

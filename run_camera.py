@@ -1,0 +1,8 @@
+"""The live window: `python run_camera.py [SOURCE]` is `vidtrack track SOURCE --show`, on webcam 0."""
+
+import sys
+
+from vidtrack.cli.main import main
+
+if __name__ == "__main__":
+    main(["track", "--show", *sys.argv[1:]])

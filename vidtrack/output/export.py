@@ -1,0 +1,69 @@
+"""The results that are pictures. Each is drawn and encoded on its own thread, beside the analysis."""
+
+from pathlib import Path
+
+from vidtrack.output.overlay import Overlay
+from vidtrack.output.palette import BLACK
+from vidtrack.output.privacy import blank_private
+from vidtrack.records import Result
+from vidtrack.scene import Scene
+from vidtrack.timing import Stopwatch
+from vidtrack.video.base import Sound
+from vidtrack.video.threads import Worker
+from vidtrack.video.writer import MaskWriter, VideoWriter
+
+_DEPTH = 4  # frames; few, so that stopping is quick and a kill loses little
+
+
+class _Export:
+    def __init__(self, writer: VideoWriter | MaskWriter, stopwatch: Stopwatch | None) -> None:
+        self.path = writer.path
+        self._close_writer = writer.close
+        self._stopwatch = stopwatch or Stopwatch()
+        self._worker = Worker(self._add, _DEPTH)
+
+    def write(self, result: Result) -> None:
+        self._worker.put(result)
+
+    def close(self) -> None:
+        try:
+            self._worker.close()
+        finally:
+            self._close_writer()
+
+    def _add(self, result: Result) -> None:
+        raise NotImplementedError
+
+
+class AnnotatedVideo(_Export):
+    def __init__(
+        self,
+        path: Path,
+        overlay: Overlay,
+        *,
+        sound: Sound | None = None,
+        live: bool = False,
+        stopwatch: Stopwatch | None = None,
+    ) -> None:
+        self._overlay = overlay
+        self._writer = VideoWriter(path, sound=sound, live=live)
+        super().__init__(self._writer, stopwatch)
+
+    def _add(self, result: Result) -> None:
+        with self._stopwatch("draw"):
+            image = self._overlay.draw(result)
+        with self._stopwatch("encode"):
+            self._writer.write(image, result.time)
+
+
+class MaskVideo(_Export):
+    def __init__(self, path: Path, scene: Scene, stopwatch: Stopwatch | None = None) -> None:
+        self._scene = scene
+        self._writer = MaskWriter(path)
+        super().__init__(self._writer, stopwatch)
+
+    def _add(self, result: Result) -> None:
+        if result.mask is not None:
+            with self._stopwatch("masks"):
+                mask = blank_private(result.mask.copy(), self._scene, result.size, BLACK)
+                self._writer.write(mask, result.time, result.size)

@@ -1,0 +1,106 @@
+"""The text results of a run, written as it goes."""
+
+import json
+import threading
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, Self
+
+from vidtrack.output import rows
+from vidtrack.output.folder import prepare_folder, writing
+from vidtrack.output.lines import LineFile
+from vidtrack.output.rows import event_object
+from vidtrack.output.summary import Tally
+from vidtrack.records import Event, Result
+from vidtrack.settings import Settings
+
+__all__ = ["TEXT_FILES", "ResultFiles", "event_object"]
+
+_HEADERS = {
+    "tracks.txt": "",
+    "tracks.csv": rows.TRACKS_HEADER,
+    "events.jsonl": "",
+    "relations.csv": rows.RELATIONS_HEADER,
+    "routines.csv": rows.ROUTINES_HEADER,
+}
+TEXT_FILES = (*_HEADERS, "summary.json")
+_DRAFT_SECONDS = 0.5  # between rewrites of the relations that still go on
+
+
+class ResultFiles:
+    """Tracks, events, relations, routines and the summary. None of `inputs` is ever overwritten."""
+
+    def __init__(
+        self, folder: Path, settings: Settings | None = None, *, inputs: Iterable[str | Path | None] = ()
+    ) -> None:
+        self._folder = Path(folder)
+        settings = settings or Settings()
+        prepare_folder(self._folder, TEXT_FILES, inputs)
+        self._files: dict[str, LineFile] = {}
+        self._spans = rows.RelationSpans()
+        self._drafted = float("-inf")
+        self.tally = Tally(settings)
+        self._lock = threading.Lock()  # a camera's own events come from another thread
+        self.write_summary(complete=False)  # first, so that an earlier run's cannot vouch for this one
+        for name in ("tracks.txt", "tracks.csv", "events.jsonl"):
+            self._file(name)
+        if settings.relations.enabled:
+            self._file("relations.csv")
+        if settings.routines.model:
+            self._file("routines.csv")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def names(self) -> list[str]:
+        """The files written so far."""
+        return [*self._files, "summary.json"]
+
+    def write(self, result: Result) -> None:
+        with self._lock:
+            self._files["tracks.txt"].append(rows.mot_rows(result))
+            self._files["tracks.csv"].append(rows.track_rows(result))
+            if result.routines:
+                self._file("routines.csv").append(rows.routine_rows(result))
+            ended = self._spans.advance(result)
+            if ended or (result.relations and result.time >= self._drafted + _DRAFT_SECONDS):
+                self._file("relations.csv").append(ended, draft=self._spans.open_rows())
+                self._drafted = result.time
+            self._files["events.jsonl"].append(rows.event_rows(result.events))
+        self.tally.add(result)
+
+    def write_events(self, events: Sequence[Event]) -> None:
+        """Events that belong to no result, such as a camera's own."""
+        with self._lock:
+            self._files["events.jsonl"].append(rows.event_rows(events))
+        self.tally.add_events(events)
+
+    def write_summary(self, **facts: Any) -> dict[str, Any]:
+        """Replace summary.json, in one step, with what was counted here and any further `facts`."""
+        summary = self.tally.summary(**{"files": self.names, **facts})
+        path, draft = self._folder / "summary.json", self._folder / ".summary.json.part"
+        with writing(path):
+            try:
+                draft.write_text(json.dumps(summary, indent=2) + "\n")
+                draft.replace(path)
+            finally:
+                draft.unlink(missing_ok=True)
+        return summary
+
+    def close(self) -> None:
+        with self._lock, ExitStack() as closing:
+            for file in self._files.values():
+                closing.callback(file.close)
+            if unfinished := self._spans.open_rows():
+                self._spans = rows.RelationSpans()
+                self._files["relations.csv"].append(unfinished)
+
+    def _file(self, name: str) -> LineFile:
+        if name not in self._files:
+            self._files[name] = LineFile(self._folder / name, _HEADERS[name])
+        return self._files[name]

@@ -1,0 +1,131 @@
+"""The information panel: who is there, their state, pace and heading, and what just happened."""
+
+from collections import deque
+
+import numpy as np
+
+from vidtrack.output.lettering import lettered, line_height, paste, shortened, type_size
+from vidtrack.output.palette import AMBER, GREY, RULE, SKY, WHITE, Colour, colour_of
+from vidtrack.records import Event, Result, State, Track
+
+SHOW_THROUGH = 0.25
+_REFRESH_SECONDS = 0.5  # figures that change faster than this cannot be read
+_EVENT_SECONDS = 6.0
+_STILL = 0.15  # metres a second; below this a heading is noise
+_HEIGHT_SHARE = 0.45
+# In letter heights: the panel's width, then where the columns start (id, state) or end (pace, heading).
+_WIDTH, _ID, _STATE, _PACE, _HEADING = 14.4, 1.1, 3.4, 11.0, 13.9
+_STATE_COLOURS = {State.NORMAL: WHITE, State.NEW: SKY, State.REAPPEAR: SKY}
+_SUBJECTS = ("zone", "line", "relation", "routine", "step")  # the details of an event worth a word
+
+
+def clock(seconds: float) -> str:
+    minutes, second = divmod(int(max(seconds, 0)), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
+
+
+class Panel:
+    def __init__(self) -> None:
+        self._events: deque[Event] = deque(maxlen=3)
+        self._picture = np.zeros((0, 0, 3), np.uint8)
+        self._made_from: object = None
+
+    def observe(self, result: Result) -> None:
+        self._events.extend(result.events)
+        while self._events and not 0 <= result.time - self._events[0].time <= _EVENT_SECONDS:
+            self._events.popleft()
+
+    def draw(self, image: np.ndarray, result: Result) -> None:
+        size = type_size((image.shape[1], image.shape[0]))
+        tracks = sorted((t for t in result.tracks if t.state != State.EXIT), key=lambda track: track.id)
+        states = [(track.id, track.state) for track in tracks]
+        made_from = (image.shape, result.time // _REFRESH_SECONDS, states, result.notes, tuple(self._events))
+        if made_from != self._made_from:
+            rows = int(image.shape[0] * _HEIGHT_SHARE / line_height(size))
+            self._picture, self._made_from = self._compose(result, tracks, size, rows), made_from
+        paste(image, self._picture, size // 2, size // 2, show_through=SHOW_THROUGH)
+
+    def _compose(self, result: Result, tracks: list[Track], size: int, rows: int) -> np.ndarray:
+        notes = result.notes[: rows // 3]
+        events = list(self._events)[::-1][: rows // 4]
+        room = max(1, rows - 2 - len(notes) - len(events))
+        listed = tracks if len(tracks) <= room else tracks[: room - 1]
+        sheet = _Sheet(size, rows + 3)
+        sheet.write(f"{len(tracks)} object{'s' * (len(tracks) != 1)}", 0.5, WHITE, bold=True)
+        sheet.write_to(clock(result.time), _HEADING, GREY)
+        sheet.next_line()
+        if tracks:
+            sheet.rule()
+            _track_table(sheet, listed, len(tracks) - len(listed))
+        if notes:
+            sheet.rule()
+        for note in notes:
+            sheet.write(note, 0.5, SKY)
+            sheet.next_line()
+        if events:
+            sheet.rule()
+        for event in events:
+            stamp = clock(event.time)
+            sheet.write(stamp, 0.5, GREY)
+            sheet.write(_in_words(event), max(_STATE, 0.9 + 0.56 * len(stamp)), WHITE)
+            sheet.next_line()
+        return sheet.finished()
+
+
+def _track_table(sheet: "_Sheet", tracks: list[Track], unlisted: int) -> None:
+    state_column = max(_STATE, _ID + 0.4 + 0.62 * max((len(str(track.id)) for track in tracks), default=0))
+    sheet.write("id", _ID, GREY)
+    sheet.write("state", state_column, GREY)
+    sheet.write_to("m/s", _PACE, GREY)
+    sheet.write_to("dir", _HEADING, GREY)
+    sheet.next_line()
+    for track in tracks:
+        sheet.swatch(colour_of(track.id))
+        sheet.write(str(track.id), _ID, colour_of(track.id), bold=True)
+        sheet.write(track.state, state_column, _STATE_COLOURS.get(track.state, AMBER))
+        sheet.write_to(f"{track.speed:.1f}", _PACE, WHITE)
+        sheet.write_to(f"{round(track.heading) % 360}°" if track.speed >= _STILL else "-", _HEADING, WHITE)
+        sheet.next_line()
+    if unlisted:
+        sheet.write(f"and {unlisted} more", _ID, GREY)
+        sheet.next_line()
+
+
+def _in_words(event: Event) -> str:
+    subject = next((str(event.details[key]) for key in _SUBJECTS if event.details.get(key)), "")
+    words = (event.type.replace("_", " "), ", ".join(map(str, event.ids)), subject)
+    return " ".join(word for word in words if word)
+
+
+class _Sheet:
+    """Light text on black, written line by line; columns are in letter heights."""
+
+    def __init__(self, size: int, rows: int) -> None:
+        self._size, self._line = size, line_height(size)
+        self._image = np.zeros(((rows + 2) * self._line, round(_WIDTH * size), 3), np.uint8)
+        self._top = self._gap = max(2, size // 5)
+
+    def write(self, text: str, column: float, colour: Colour, bold: bool = False) -> None:
+        text = shortened(text, self._size, round((_HEADING - column) * self._size))
+        paste(self._image, lettered(text, self._size, colour, bold=bold), self._x(column), self._top)
+
+    def write_to(self, text: str, column: float, colour: Colour) -> None:
+        letters = lettered(text, self._size, colour)
+        paste(self._image, letters, self._x(column) - letters.shape[1], self._top)
+
+    def swatch(self, colour: Colour) -> None:
+        rows = slice(self._top + self._gap, self._top + self._line - self._gap)
+        self._image[rows, self._x(0.5) : self._x(0.5) + self._gap] = colour
+
+    def rule(self) -> None:
+        self._image[self._top + self._gap, self._x(0.5) : self._x(_HEADING)] = RULE
+        self._top += 2 * self._gap
+
+    def next_line(self) -> None:
+        self._top += self._line
+
+    def finished(self) -> np.ndarray:
+        return self._image[: self._top + self._gap]
+
+    def _x(self, column: float) -> int:
+        return round(column * self._size)

@@ -1,0 +1,1 @@
+"""Who is in which zone, who crossed which line, and what was left behind."""

@@ -1,0 +1,94 @@
+"""The stage that turns tracks into the events of zones and lines."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from vidtrack.reasoning.zones.crossings import LineCounter
+from vidtrack.reasoning.zones.footing import footing_of
+from vidtrack.reasoning.zones.left_behind import LeftObjects
+from vidtrack.reasoning.zones.visits import Change, ZoneVisits
+from vidtrack.records import Event, Result, State, Track
+from vidtrack.scene import Scene
+from vidtrack.settings.zones import ZoneSettings
+
+FORGET_AFTER = 30.0  # seconds after which a track that vanished without an exit is taken to have gone
+
+
+class ZoneReasoner:
+    def __init__(self, settings: ZoneSettings, scene: Scene) -> None:
+        self._margin, self._scene = settings.margin, scene
+        self._zones = [ZoneVisits(zone, settings.settle) for zone in scene.zones if not zone.ignore]
+        # `in` is defined in the picture, whichever way the floor's axes turn.
+        self._lines = {
+            line.name: LineCounter(line.end, line.start)
+            if _mirrored(scene)
+            else LineCounter(line.start, line.end)
+            for line in scene.lines
+        }
+        self._left = LeftObjects(settings.left_after) if settings.left_after else None
+        self._last_present: dict[int, float] = {}
+
+    def process(self, result: Result) -> Result:
+        events = [
+            Event(result.time, result.number, type, (id,), details)
+            for id, (type, details) in self._changes(result)
+        ]
+        notes = tuple(self._totals())
+        if not events and not notes:
+            return result
+        return replace(result, events=(*result.events, *events), notes=result.notes + notes)
+
+    def _changes(self, result: Result) -> Iterator[tuple[int, Change]]:
+        for track in result.tracks:
+            self._last_present[track.id] = -np.inf if track.state == State.EXIT else result.time
+            if (self._zones or self._lines) and _placed(track):
+                yield from ((track.id, change) for change in self._step(track, result))
+        if self._left:
+            for track, owner in self._left.step(result.tracks, result.time):
+                yield track.id, ("left_behind", {"owner": owner} | self._whereabouts(track, result))
+        for id in [id for id, time in self._last_present.items() if result.time - time > FORGET_AFTER]:
+            yield from ((id, change) for change in self._forget(id))
+
+    def _step(self, track: Track, result: Result) -> Iterator[Change]:
+        footing = footing_of(track, self._scene, result.size, self._margin)
+        for visits in self._zones:
+            if change := visits.step(track.id, footing, result.time):
+                yield change
+        for name, line in self._lines.items():
+            if direction := line.step(track.id, footing):
+                yield "cross", {"line": name, "direction": direction, "count": line.counts[direction]}
+
+    def _forget(self, id: int) -> list[Change]:
+        del self._last_present[id]
+        for line in self._lines.values():
+            line.forget(id)
+        if self._left:
+            self._left.forget(id)
+        return [change for visits in self._zones if (change := visits.end(id))]
+
+    def _whereabouts(self, track: Track, result: Result) -> dict[str, str]:
+        for visits in self._zones:
+            if visits.zone.contains(self._scene.locate(track, result.size)):
+                return {"zone": visits.zone.name}
+        return {}
+
+    def _totals(self) -> Iterator[str]:
+        for name, line in self._lines.items():
+            yield f"{name}: {line.counts['in']} in, {line.counts['out']} out"
+        for visits in self._zones:
+            if visits.occupancy:
+                yield f"{visits.zone.name}: {visits.occupancy} inside"
+
+
+def _placed(track: Track) -> bool:
+    """An object hidden by another moves with it; the place of one hidden by the scenery is a guess."""
+    return track.state != State.EXIT and (track.state != State.OCCLUDED or track.parent is not None)
+
+
+def _mirrored(scene: Scene) -> bool:
+    if scene.units != "metres" or scene.floor is None:
+        return False
+    corner, *axes = scene.floor.to_metres(np.mean(scene.floor.pixels, axis=0) + np.eye(3, 2, -1))
+    return bool(np.linalg.det(np.subtract(axes, corner)) < 0)

@@ -1,0 +1,57 @@
+"""Decoding that carries on past damage. PyAV's own loops end at the first bad packet."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import av
+from av import Packet, VideoFrame
+from av.container import InputContainer
+from av.video.stream import VideoStream
+
+from vidtrack.video.decoded import DecodedPicture
+
+_MOST_FAILED_READS = 100  # in a row
+
+
+def readable_packets(container: InputContainer) -> Iterator[Packet]:
+    """Every stream's packets, until the end or until reading fails for good."""
+    failures = 0
+    while failures < _MOST_FAILED_READS:
+        try:
+            for packet in container.demux():
+                if packet.size:
+                    failures = 0
+                    yield packet
+            return
+        except av.FFmpegError:
+            failures += 1
+
+
+class Decoder:
+    """Turns one stream's packets into frames, and counts the damage."""
+
+    def __init__(self, stream: VideoStream) -> None:
+        self.context = stream.codec_context
+        self.lost = 0  # packets that gave no picture
+        self.blemished = 0  # pictures with parts missing
+        self._declared_size = stream.width, stream.height
+        self._declared_aspect = stream.sample_aspect_ratio
+
+    def decode(self, packet: Packet | None) -> list[VideoFrame]:
+        """`None` drains the frames that the decoder still holds."""
+        try:
+            frames = self.context.decode(packet)
+        except av.FFmpegError:
+            self.lost += 1
+            return []
+        self.blemished += sum(frame.is_corrupt for frame in frames)
+        return frames
+
+    def picture(self, frame: VideoFrame) -> DecodedPicture:
+        return DecodedPicture(frame, self._aspect(frame))
+
+    def _aspect(self, frame: VideoFrame) -> Fraction | None:
+        """The container overrules the codec, but speaks only for the size that it declared."""
+        if (frame.width, frame.height) == self._declared_size:
+            return self._declared_aspect
+        return self.context.sample_aspect_ratio

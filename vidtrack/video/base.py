@@ -1,6 +1,7 @@
 """What every source of frames offers."""
 
 import math
+import time
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,6 +12,8 @@ from typing import Self
 from vidtrack.records import Event, Frame, Picture
 
 _MOST_WARNINGS = 20
+_RECENT_FRAMES = 500
+NAP = 0.05  # seconds between looks at whether a source was closed
 TOLERATED_LOSS = 1.0  # seconds of damaged pictures that a complete reading may lack
 
 
@@ -63,6 +66,7 @@ class Source:
         self.report = Report()
         self._closed = Flag()
         self._reading = Lock()
+        self._decoded: dict[int, float] = {}
         self._frames = self._read()
 
     def samples(self, count: int, seconds: float) -> Iterator[Picture]:
@@ -74,8 +78,9 @@ class Source:
         return []
 
     def delay(self, frame: Frame) -> float:
-        """Seconds since a recent live frame was decoded."""
-        return 0.0
+        """Seconds since a recent live frame was decoded; 0 for any other."""
+        now = time.monotonic()
+        return now - self._decoded.get(frame.number, now)
 
     def close(self) -> None:
         """End the iteration. Any thread may call it, and so may a signal handler."""
@@ -101,6 +106,12 @@ class Source:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _note_decoded(self, frame: Frame, moment: float) -> Frame:
+        self._decoded[frame.number] = moment
+        if len(self._decoded) > _RECENT_FRAMES:
+            del self._decoded[next(iter(self._decoded))]
+        return frame
 
     def _read(self) -> Generator[Frame, None, None]:
         raise NotImplementedError

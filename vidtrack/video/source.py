@@ -1,20 +1,21 @@
 """Opening whatever users name as a source: a file, a folder of stills, a webcam or a stream."""
 
-from __future__ import annotations
-
 import math
 import os
+import re
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from vidtrack.errors import InputError
+from vidtrack.settings.stream import StreamSettings
+from vidtrack.video.address import is_url, private_url, public_name
 from vidtrack.video.base import Source, Span
+from vidtrack.video.camera import Camera
+from vidtrack.video.network import connect
 from vidtrack.video.paced import Paced
 from vidtrack.video.recording import Recording
 from vidtrack.video.stills import Stills
-
-if TYPE_CHECKING:
-    from vidtrack.settings.stream import StreamSettings
+from vidtrack.video.webcam import Webcam
 
 __all__ = ["Source", "open_video"]
 
@@ -38,9 +39,27 @@ def open_video(
     span = _span(start, duration)
     if fps is not None and not 0 < fps <= 1000:
         raise InputError(f"the frame rate must be above 0 and at most 1000, not {fps:g}")
-    path = Path(str(source))
+    name = public_name(source)
+    if (webcam := _webcam_number(source)) is not None or is_url(source):
+        if start:
+            raise InputError("a camera cannot start at a later time: leave the start out")
+        settings = settings or StreamSettings()
+        if webcam is not None:
+            return Camera(f"webcam {webcam}", Webcam(webcam, settings, fps), settings, span.end, patient)
+        return Camera(name, partial(connect, private_url(str(source)), settings), settings, span.end, patient)
+    if name != str(source):
+        raise InputError(f"there is no such file as {name}: a camera's address starts rtsp:// or http://")
+    path = Path(name)
     recording = Stills(path, span, fps) if os.path.isdir(path) else Recording(path, span, fps)  # noqa: PTH112
     return Paced(recording) if realtime else recording
+
+
+def _webcam_number(source: object) -> int | None:
+    """A file or folder whose name is a number comes before the webcam of that number."""
+    if isinstance(source, str) and source.isdigit() and os.path.lexists(source):
+        return None
+    number = re.fullmatch(r"(?:/dev/video)?([0-9]{1,3})", str(source))
+    return int(number[1]) if number else None
 
 
 def _span(start: float, duration: float | None) -> Span:

@@ -35,7 +35,7 @@ class Stills(Source):
             raise InputError(f"{folder} ends at {len(files) / self.rate:.1f} s: start before that")
         if not any(map(_read_still, self._files)):
             raise InputError(
-                f"no picture in {folder} can be read: they are damaged, or above {LARGEST_SIDE}x{LARGEST_SIDE}"
+                f"no picture in {folder} can be read: damaged, or above {LARGEST_SIDE}x{LARGEST_SIDE}"
             )
         declared = max(_number_in(info, "seqlength", folder) or 0, len(files))
         self.report.expected_seconds = min(declared / self.rate, span.end) - span.start

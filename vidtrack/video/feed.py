@@ -1,0 +1,24 @@
+"""What a camera's connection delivers, whatever the camera."""
+
+from collections.abc import Callable, Generator
+from typing import NamedTuple
+
+from vidtrack.records import Picture
+
+
+class Arrival(NamedTuple):
+    picture: Picture
+    stamp: float | None = None  # seconds on the camera's clock, if it has one
+    skipped: int = 0  # frames left undecoded just before this one
+
+
+class Offline(Exception):
+    """Why there are no pictures, in words that are safe to show."""
+
+    def __init__(self, reason: str, *, refused: bool = False) -> None:
+        super().__init__(reason)
+        self.refused = refused  # cameras lock an account that keeps trying a wrong password
+
+
+Connection = Generator[Arrival, None, None]  # ends only by raising Offline
+Feed = Callable[[], Connection]

@@ -1,0 +1,35 @@
+"""The report of one run."""
+
+import json
+from pathlib import Path
+
+from vidtrack.output.folder import writing
+from vidtrack.output.report.digest import DIGEST_FILE, PAGE_FILE, Digest
+from vidtrack.output.report.gathering import Activity, Gallery, HeatMap
+from vidtrack.output.report.outcome import Outcome
+from vidtrack.output.report.page import write_page
+from vidtrack.records import Result
+
+
+class ReportWriter:
+    """Give it results whose private zones are blanked, and close it once summary.json is final."""
+
+    NAMES = (PAGE_FILE, DIGEST_FILE)
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = Path(folder)
+        self._activity, self._heat_map, self._gallery = Activity(), HeatMap(), Gallery()
+
+    def write(self, result: Result) -> None:
+        for part in (self._activity, self._heat_map, self._gallery):
+            part.add(result)
+
+    def close(self) -> None:
+        visits = list(self._gallery.visits.values())
+        digest = Digest(timeline=self._activity.timeline, heat_map=self._heat_map.picture(), visits=visits)
+        with writing(self._folder / DIGEST_FILE):
+            (self._folder / DIGEST_FILE).write_text(digest.model_dump_json())
+            summary = json.loads((self._folder / "summary.json").read_bytes())
+        source = summary.get("source", self._folder.name)
+        outcome = Outcome(Path(source).name, source, summary)
+        write_page(self._folder, outcome.name, [(outcome, self._folder)])

@@ -84,7 +84,9 @@ class Canvas:
         height, width = piece.shape[:2]
         lowest = max(0, self.size[1] - height)
         left, top = max(0, min(left, self.size[0] - width)), max(0, min(top, lowest))
-        column = [(y0, y1) for x0, y0, x1, y1, _ in self._labels[-_NEIGHBOURS:] if x0 - width < left < x1]
+        margin = self.type_size // 3  # of a label, which another may cover
+        recent = self._labels[-_NEIGHBOURS:]
+        column = [(y0, y1) for x0, y0, x1, y1, _ in recent if x0 + margin - width < left < x1 - margin]
         for _ in range(_MOVES):
             clash = next(((y0, y1) for y0, y1 in column if y0 - height < top < y1), None)
             if clash is None:

@@ -61,9 +61,9 @@ class Overlay:
         draw_routines(canvas, result, boxes)
         for name, corner, colour in place_names:
             canvas.label_above(name, corner, colour, solid=False)
-        canvas.finish()
         if shown.panel:
             self._panel.draw(canvas.image, result)
+        canvas.finish()
         return canvas.image
 
 

@@ -8,13 +8,13 @@ from vidtrack.output.lettering import lettered, line_height, paste, shortened, t
 from vidtrack.output.palette import AMBER, GREY, RULE, SKY, WHITE, Colour, colour_of
 from vidtrack.records import Event, Result, State, Track
 
-SHOW_THROUGH = 0.25
+_SHOW_THROUGH, _SHOW_THROUGH_OVER_OBJECT = 0.22, 0.5
 _REFRESH_SECONDS = 0.5  # figures that change faster than this cannot be read
 _EVENT_SECONDS = 6.0
 _STILL = 0.15  # metres a second; below this a heading is noise
-_HEIGHT_SHARE = 0.45
+_HEIGHT_SHARE = 0.42
 # In letter heights: the panel's width, then where the columns start (id, state) or end (pace, heading).
-_WIDTH, _ID, _STATE, _PACE, _HEADING = 14.4, 1.1, 3.4, 11.0, 13.9
+_WIDTH, _ID, _STATE, _PACE, _HEADING = 14.4, 1.1, 3.4, 10.6, 13.9
 _STATE_COLOURS = {State.NORMAL: WHITE, State.NEW: SKY, State.REAPPEAR: SKY}
 _SUBJECTS = ("zone", "line", "relation", "routine", "step")  # the details of an event worth a word
 
@@ -43,7 +43,11 @@ class Panel:
         if made_from != self._made_from:
             rows = int(image.shape[0] * _HEIGHT_SHARE / line_height(size))
             self._picture, self._made_from = self._compose(result, tracks, size, rows), made_from
-        paste(image, self._picture, size // 2, size // 2, show_through=SHOW_THROUGH)
+        zoom = image.shape[1] / result.size[0] if result.size else 1.0
+        bottom, right = ((side + size // 2) / zoom for side in self._picture.shape[:2])
+        covers = any(t.box.left < right and t.box.top + t.box.height / 2 < bottom for t in tracks)
+        show_through = _SHOW_THROUGH_OVER_OBJECT if covers else _SHOW_THROUGH
+        paste(image, self._picture, size // 2, size // 2, show_through=show_through)
 
     def _compose(self, result: Result, tracks: list[Track], size: int, rows: int) -> np.ndarray:
         notes = result.notes[: rows // 3]

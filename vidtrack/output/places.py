@@ -16,7 +16,7 @@ def draw_outlines(canvas: Canvas, scene: Scene, picture: Size) -> list[tuple[str
     for zone in scene.zones:
         if (corners := scene.to_pixels(zone.polygon, picture)) is not None:
             colour = GREY if zone.private or zone.ignore else SKY
-            canvas.path(corners, colour, closed=True)
+            canvas.path(corners, colour, max(1, canvas.stroke - 1), closed=True)
             names.append((zone.name, _upper_left(corners), colour))
     for line in scene.lines:
         if (ends := scene.to_pixels((line.start, line.end), picture)) is not None:

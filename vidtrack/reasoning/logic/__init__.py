@@ -1,0 +1,1 @@
+"""Markov logic: weighted first-order rules, their grounding, and exact inference."""

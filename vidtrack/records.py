@@ -108,6 +108,7 @@ class Routine:
     step_probability: float
     routine: str | None = None
     routine_probability: float | None = None
+    chances: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)  # of every routine
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

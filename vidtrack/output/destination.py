@@ -15,7 +15,8 @@ from vidtrack.settings import Settings
 from vidtrack.timing import Stopwatch
 from vidtrack.video.base import Source
 
-VIDEO, MASKS, REPORT, ROUTINE_PLOT = "annotated.mp4", "masks.mkv", "report.html", "routines.png"
+VIDEO, MASKS, ROUTINE_PLOT = "annotated.mp4", "masks.mkv", "routines.png"
+REPORT, REPORT_DATA = "report.html", "report.json"
 
 
 class Sink(Protocol):
@@ -81,7 +82,7 @@ class Destination:
     def summarise(self, warnings: list[str], **facts: Any) -> dict[str, Any]:
         if self._files is None or self._folder is None:
             return self._tally.summary(warnings=warnings, files=[], **facts)
-        names = [*self._pictures, *self._files.names]
+        names = [*self._pictures, *([REPORT_DATA] if self._report else []), *self._files.names]
         others = (name for name in (VIDEO, MASKS, REPORT, ROUTINE_PLOT, *TEXT_FILES) if name not in names)
         if stale := [name for name in others if (self._folder / name).exists()]:
             warnings = [*warnings, f"left from an earlier run, and not part of this one: {', '.join(stale)}"]
@@ -97,7 +98,7 @@ class Destination:
 
     def _open(self, path: Path) -> Sink:
         if path.name == REPORT:
-            from vidtrack.output.report import ReportWriter
+            from vidtrack.output.report.writer import ReportWriter
 
             return ReportWriter(path.parent)
         if path.name == ROUTINE_PLOT:

@@ -6,7 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from vidtrack.output.canvas import Canvas
 from vidtrack.output.palette import WHITE, colour_of
 from vidtrack.output.trails import foot
-from vidtrack.records import Box, Point, Relation, Result
+from vidtrack.records import Box, Relation, Result
+
+_WORTH_SAYING = 0.2  # the likeliest step of an unusual path is far less likely than this
 
 
 def draw_relations(canvas: Canvas, relations: Sequence[Relation], boxes: Mapping[int, Box]) -> None:
@@ -41,9 +43,10 @@ def draw_routines(canvas: Canvas, result: Result, boxes: Mapping[int, Box]) -> N
     for routine in result.routines:
         if routine.id not in boxes:
             continue
-        place: Point = foot(boxes[routine.id])
+        place = foot(boxes[routine.id])
         step = routine.step.replace("_to_", " to ")
-        canvas.label_below(f"{step} {routine.step_probability:.0%}", place, colour_of(routine.id))
+        if routine.step_probability >= _WORTH_SAYING:
+            canvas.label_below(f"{step} {routine.step_probability:.0%}", place, colour_of(routine.id))
         if routine.routine:
             chance = "" if routine.routine_probability is None else f" {routine.routine_probability:.0%}"
             canvas.label_below(routine.routine + chance, place, WHITE)

@@ -1,0 +1,1 @@
+"""Real cameras on loopback, for tests and benchmarks: `mjpeg.MjpegServer` and `rtsp.RtspServer`."""

@@ -20,16 +20,15 @@ from vidtrack.reasoning.logic.formulas import (
     expand,
     truth_of,
 )
-from vidtrack.reasoning.logic.model import Predicate, Rule
+from vidtrack.reasoning.logic.model import GroundAtom, Predicate, Rule
 
 
 class Grid:
     def __init__(self, rule: Rule, predicates: Mapping[str, Predicate], domains: Domains) -> None:
         self.rule = rule
         self._predicates = predicates
-        self._domains = domains
         self._choices = {name: domains[kind] for name, kind in rule.types.items()}
-        self._positions: dict[str, dict[str, int]] = {}
+        self._positions = {kind: {c: at for at, c in enumerate(names)} for kind, names in domains.items()}
         self.shape = tuple(len(self._choices[name]) for name in rule.free)
 
     def atom_count(self) -> int:
@@ -59,12 +58,19 @@ class Grid:
 
     def positions(self, term: Term, kind: str) -> np.ndarray:
         """Where in its type's constants a term is, in each grounding; -1 where it is none of them."""
-        if kind not in self._positions:
-            self._positions[kind] = {name: index for index, name in enumerate(self._domains[kind])}
         names = self.constants(term)
         return np.array([self._positions[kind].get(name, -1) for name in names.flat], int).reshape(
             names.shape
         )
+
+    def table(self, predicate: str, values: Mapping[GroundAtom, float]) -> np.ndarray:
+        """A predicate's values, with an axis per argument. Atoms about other constants are passed over."""
+        positions = [self._positions[kind] for kind in self._predicates[predicate].types]
+        table = np.zeros([len(each) for each in positions])
+        for (name, constants), value in values.items():
+            if name == predicate and all(map(dict.__contains__, positions, constants)):
+                table[tuple(map(dict.__getitem__, positions, constants))] = value
+        return table
 
     def pick(self, table: np.ndarray, atom: Atom) -> Any:
         """Each grounding's entry in a table with an axis per argument; 0 beyond the table."""

@@ -1,0 +1,1 @@
+"""Which person each track is: Markov logic over a floor plan."""

@@ -1,0 +1,87 @@
+"""What is kept of a track: how it began, how it ended and how it looked."""
+
+from collections import deque
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from vidtrack.reasoning.floor import PERSON_HEIGHT
+from vidtrack.reasoning.identities.floor_plan import FORESHORTENING
+from vidtrack.records import NO_BOX, State, Track
+
+PACE_SECONDS = 1.5  # over which a velocity is measured
+_MERGED_VIEW = 0.05  # the worth of colours seen while another object overlaps, against a clear view
+_COLOUR_MEMORY = 20.0  # seconds
+
+
+class Motion(NamedTuple):
+    """Places and velocities are complex numbers, in units of which `metre` make a metre."""
+
+    time: float
+    place: complex
+    metre: float
+    velocity: complex = 0j
+    measured_over: float = 0.0  # seconds
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Sighting:
+    """A track as far as it has been seen."""
+
+    track: int
+    first: Motion
+    last: Motion
+    colours: np.ndarray | None  # square roots of the mean histogram: a unit vector
+    colour_seconds: float
+
+
+class Trail:
+    """Gathers one track's observations, in constant memory."""
+
+    def __init__(self, number: int, calibrated: bool) -> None:
+        self.number = number
+        self._calibrated = calibrated
+        self._recent: deque[Motion] = deque()
+        self._first: Motion | None = None  # until there is a whole pace, the recent path serves
+        self._histogram: np.ndarray | None = None
+        self._colour_seconds = 0.0
+
+    @property
+    def last_seen(self) -> float:
+        return self._recent[-1].time
+
+    def add(self, track: Track, time: float) -> None:
+        if track.appearance is not None:
+            self._add_colours(
+                track, track.appearance, min(time - self.last_seen, 0.5) if self._recent else 0.05
+            )
+        if self._calibrated or track.box == NO_BOX:
+            self._recent.append(Motion(time, complex(*track.position), 1.0))
+        else:
+            left, top, width, height = track.box
+            foot = complex(left + width / 2, (top + height) / FORESHORTENING)
+            self._recent.append(Motion(time, foot, max(height, 1) / PERSON_HEIGHT))
+        while len(self._recent) > 2 and time - self._recent[1].time >= PACE_SECONDS:
+            self._first = self._first or self._motion_at(0)
+            self._recent.popleft()
+
+    def sighting(self) -> Sighting:
+        colours = None if self._histogram is None else np.sqrt(self._histogram / self._histogram.sum())
+        first = self._first or self._motion_at(0)
+        return Sighting(self.number, first, self._motion_at(-1), colours, self._colour_seconds)
+
+    def _add_colours(self, track: Track, histogram: np.ndarray, seconds: float) -> None:
+        seconds *= _MERGED_VIEW if track.state in (State.OVERLAPER, State.OCCLUDED) else 1
+        if seconds > 0 and histogram.any():
+            self._colour_seconds = min(self._colour_seconds + seconds, _COLOUR_MEMORY)
+            if self._histogram is None or self._histogram.shape != histogram.shape:
+                self._histogram = histogram.astype(float)
+            self._histogram += (histogram - self._histogram) * (seconds / self._colour_seconds)
+
+    def _motion_at(self, end: int) -> Motion:
+        oldest, newest, at = self._recent[0], self._recent[-1], self._recent[end]
+        seconds = newest.time - oldest.time
+        velocity = (newest.place - oldest.place) / seconds if seconds > 0 else 0j
+        metre = sum(motion.metre for motion in self._recent) / len(self._recent)
+        return Motion(at.time, at.place, metre, velocity, seconds)

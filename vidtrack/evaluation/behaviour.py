@@ -32,7 +32,7 @@ def score_behaviour(
 ) -> Behaviour:
     """Lasting states are compared box by box; the others, and events, within `tolerance` seconds."""
     results, truth = list(results), rows_of(truth)
-    found, fps = mot_rows(results), _frame_rate(results)
+    found, fps = mot_rows(results, exits=True), _frame_rate(results)
     found_states = [track.state for result in results for track in result.tracks]
     found_events = [Moment(e.type, e.frame, e.ids) for result in results for e in result.events]
     true_states, true_events = true_behaviour(truth, _FLICKER * fps, cover)

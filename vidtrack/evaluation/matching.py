@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from vidtrack.records import Result
+from vidtrack.records import Result, State
 from vidtrack.text.messages import problem
 from vidtrack.text.mot import read_mot
 from vidtrack.text.sightings import NO_ID
@@ -27,8 +27,14 @@ class FrameMatch:
     pairs: dict[int, int]  # found row: true row, ignored ones included
 
 
-def mot_rows(results: Iterable[Result]) -> np.ndarray:
-    rows = [(r.number, track.id, *track.box, track.confidence) for r in results for track in r.tracks]
+def mot_rows(results: Iterable[Result], *, exits: bool = False) -> np.ndarray:
+    """As in tracks.txt, which has no box for an object that has just left."""
+    rows = [
+        (result.number, track.id, *track.box, track.confidence)
+        for result in results
+        for track in result.tracks
+        if exits or track.state != State.EXIT
+    ]
     return np.array(rows, float).reshape(-1, 7)
 
 

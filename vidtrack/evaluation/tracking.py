@@ -36,8 +36,7 @@ def _sequence(found: np.ndarray, truth: np.ndarray) -> dict[str, Any]:
     """TrackEval's input, in which ids count from 0 without gaps."""
     if not truth[:, FLAG].any():
         raise InputError("the truth has no box to score: it is empty, or every flag in column 7 is 0")
-    found_ids, found_index = np.unique(found[:, ID], return_inverse=True)
-    true_ids, true_index = np.unique(truth[:, ID], return_inverse=True)
+    found_ids, true_ids = np.unique(found[:, ID]), np.unique(truth[truth[:, FLAG] != 0, ID])
     if len(found_ids) + len(true_ids) > _MOST_IDS:
         raise InputError(
             f"results and truth have more than the limit of {_MOST_IDS} ids; score them in parts"
@@ -46,10 +45,10 @@ def _sequence(found: np.ndarray, truth: np.ndarray) -> dict[str, Any]:
     return {
         "num_timesteps": len(frames),
         "similarity_scores": [frame.iou for frame in frames],
-        "gt_ids": [true_index[frame.true] for frame in frames],
+        "gt_ids": [true_ids.searchsorted(truth[frame.true, ID]) for frame in frames],
         "num_gt_ids": len(true_ids),
         "num_gt_dets": sum(len(frame.true) for frame in frames),
-        "tracker_ids": [found_index[frame.found] for frame in frames],
+        "tracker_ids": [found_ids.searchsorted(found[frame.found, ID]) for frame in frames],
         "num_tracker_ids": len(found_ids),
         "num_tracker_dets": sum(len(frame.found) for frame in frames),
     }

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from vidtrack.errors import InputError
 from vidtrack.records import NO_BOX, Point, Size, Track
@@ -15,6 +15,7 @@ from vidtrack.settings.section import Section
 from vidtrack.text import limits
 from vidtrack.text.messages import quoted, suggestion
 from vidtrack.text.toml import read_toml
+from vidtrack.text.validation import FaultAt
 
 __all__ = ["Floor", "Line", "Scene", "Zone", "load_scene"]
 
@@ -62,35 +63,42 @@ class Scene(Section):
             raise InputError('the size of the picture is unknown; give the scene in units = "pixels"')
         return size
 
-    @model_validator(mode="after")
-    def _names_are_clear(self) -> Self:
-        zone_names = [zone.name for zone in self.zones]
-        for kind, names in (("zones", zone_names), ("lines", [line.name for line in self.lines])):
-            if repeated := [name for name in names if names.count(name) > 1]:
-                raise ValueError(f"two {kind} are named {quoted(repeated[0])}; rename one")
-        for zone in self.zones:
-            if unknown := sorted(set(zone.neighbours or ()) - set(zone_names)):
-                remedy = suggestion(unknown[0], zone_names)
-                raise ValueError(
-                    f"{quoted(zone.name)} has the unknown neighbour {quoted(unknown[0])}; {remedy}"
-                )
-        return self
+    @field_validator("units", mode="before")
+    @classmethod
+    def _any_spelling(cls, units: object) -> object:
+        return units.strip().lower().replace("meters", "metres") if isinstance(units, str) else units
+
+    @field_validator("zones", "lines")
+    @classmethod
+    def _names_differ(cls, items: tuple[Zone | Line, ...]) -> tuple[Zone | Line, ...]:
+        names = [item.name for item in items]
+        for place, name in enumerate(names):
+            if name in names[:place]:
+                raise FaultAt((place,), "this name is used twice; rename one")
+        return items
+
+    @field_validator("zones")
+    @classmethod
+    def _neighbours_exist(cls, zones: tuple[Zone, ...]) -> tuple[Zone, ...]:
+        names = [zone.name for zone in zones]
+        for place, zone in enumerate(zones):
+            if unknown := sorted(set(zone.neighbours or ()) - set(names)):
+                cause = f"no zone is named {quoted(unknown[0])}; {suggestion(unknown[0], names)}"
+                raise FaultAt((place, "neighbours"), cause)
+        return zones
 
     @model_validator(mode="after")
     def _units_fit(self) -> Self:
-        outlines = [(zone.name, zone.polygon) for zone in self.zones]
-        for name, points in outlines + [(line.name, (line.start, line.end)) for line in self.lines]:
+        outlines = {("zones", place): zone.polygon for place, zone in enumerate(self.zones)}
+        outlines |= {("lines", place): (line.start, line.end) for place, line in enumerate(self.lines)}
+        for location, points in outlines.items():
             if self.units == "fraction" and (np.clip(points, *_FRACTIONS) != points).any():
-                raise ValueError(
-                    f"{quoted(name)} lies far outside the picture, which runs from 0 to 1; "
-                    'put units = "pixels" or "metres" at the top of the file'
-                )
-        for zone in self.zones:
+                remedy = 'put units = "pixels" or "metres" at the top of the file'
+                raise FaultAt(location, f"lies far outside the picture, which runs from 0 to 1; {remedy}")
+        for place, zone in enumerate(self.zones):
             if (zone.private or zone.ignore) and self.units == "metres" and not self.floor:
-                raise ValueError(
-                    f"{quoted(zone.name)} is private or ignored, but metres cannot be placed in the picture; "
-                    "add a [floor] or use other units"
-                )
+                cause = "a private or ignored zone in metres needs a [floor] to place it in the picture"
+                raise FaultAt(("zones", place), cause)
         return self
 
 

@@ -11,6 +11,9 @@ from vidtrack.records import Point
 from vidtrack.scene import homography, polygons
 from vidtrack.settings.section import Section
 from vidtrack.text import limits
+from vidtrack.text.validation import FaultAt
+
+_WORST_FIT = 0.2  # of the extent of the control points: more than any lens explains
 
 
 def _pair(value: Any) -> Any:
@@ -53,7 +56,11 @@ class Floor(Section):
     def _correspond(self) -> Self:
         if len(self.pixels) != len(self.metres):
             raise ValueError(f"{len(self.pixels)} pixels but {len(self.metres)} metres; give one for each")
-        homography.fit(self.pixels, self.metres)
+        if np.abs(self.pixels).max() <= 1:
+            raise FaultAt(("pixels",), "these look like fractions; the floor is in pixels whatever the units")
+        misses = np.linalg.norm(self.to_metres(self.pixels) - self.metres, axis=1)
+        if misses.max() > _WORST_FIT * polygons.extent(self.metres):
+            raise ValueError(f"no flat floor comes within {misses.max():.1f} m of all the points; check each")
         return self
 
     def to_metres(self, points: ArrayLike) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 
 from vidtrack.text.caviar import caviar_table, is_xml
 from vidtrack.text.decode import read_text
+from vidtrack.text.messages import problem
 from vidtrack.text.sightings import BOX, checked_sightings
 from vidtrack.text.table import Table, find_layout, read_columns
 
@@ -51,4 +52,8 @@ def track_table(path: Path, text: str, choices: Sequence[Sequence[str]], *, by_f
     # The header of the MOTChallenge documents ends in x, y, z, which are -1 in most files.
     if not by_frame and ("time" in layout.names or "left" not in wanted):
         wanted += ["x", "y"]
-    return read_columns(path, text, layout, wanted, _TEXTS)
+    if "x" in wanted and "time" not in layout.names and "width" in layout.names:
+        cause = "x and y beside a width may be a box's corner or its centre; name the corner left and top"
+        raise problem(path, layout.first_line - 1, cause)
+    has_floor_places = {"x", "y"} <= set(wanted) & set(layout.names)
+    return read_columns(path, text, layout, wanted, _TEXTS, zero_if_empty=BOX if has_floor_places else ())

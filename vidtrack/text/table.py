@@ -115,7 +115,12 @@ def _count_numbers(cells: list[str]) -> int:
 
 
 def read_columns(
-    path: Path, text: str, layout: Layout, numbers: Sequence[str], texts: Sequence[str]
+    path: Path,
+    text: str,
+    layout: Layout,
+    numbers: Sequence[str],
+    texts: Sequence[str],
+    zero_if_empty: Collection[str] = (),
 ) -> Table:
     """Those of the named columns that the layout has."""
     number_columns = [
@@ -129,11 +134,10 @@ def read_columns(
     for line, cells in _data_rows(path, text, layout):
         cells += [""] * (needed - len(cells))
         for name, place, values in number_columns:
-            cell = cells[place]
+            cell = cells[place] or ("0" if name in zero_if_empty else "")
+            is_clock = ":" in cell and name in _TIMES
             try:
-                values.append(
-                    clock_seconds(cell) if ":" in cell and name in _TIMES else reader.read(cell, line)
-                )
+                values.append(clock_seconds(cell) if is_clock else reader.read(cell, line))
             except ValueError as error:
                 raise problem(path, line, f"{name} {error}") from None
         for place, column in text_places:

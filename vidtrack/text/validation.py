@@ -23,6 +23,14 @@ _PLAINER = {
 }
 
 
+class FaultAt(ValueError):
+    """For a validator of a whole table that can tell which part of it is at fault."""
+
+    def __init__(self, location: Location, cause: str) -> None:
+        super().__init__(cause)
+        self.location = location
+
+
 def validated(
     values: Any,
     model: type[Model],
@@ -35,6 +43,7 @@ def validated(
     except ValidationError as error:
         # A newer format explains unknown keys, and a mistyped key explains a missing one.
         fault = min(error.errors(), key=lambda f: (f["loc"] != ("format",), f["type"] != "extra_forbidden"))
+        fault["loc"] += getattr(fault.get("ctx", {}).get("error"), "location", ())
         raise problem(source, line_of(fault["loc"]), _explain(fault, model, values)) from None
 
 

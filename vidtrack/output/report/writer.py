@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from vidtrack.output.folder import writing
-from vidtrack.output.report.digest import DIGEST_FILE, PAGE_FILE, Digest
+from vidtrack.output.report.digest import DIGEST_FILE, Digest
 from vidtrack.output.report.gathering import Activity, Gallery, HeatMap
 from vidtrack.output.report.outcome import Outcome
 from vidtrack.output.report.page import write_page
@@ -13,8 +13,6 @@ from vidtrack.records import Result
 
 class ReportWriter:
     """Give it results whose private zones are blanked, and close it once summary.json is final."""
-
-    NAMES = (PAGE_FILE, DIGEST_FILE)
 
     def __init__(self, folder: Path) -> None:
         self._folder = Path(folder)

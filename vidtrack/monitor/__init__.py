@@ -1,0 +1,1 @@
+"""`vidtrack watch`: cameras, the event store, clips, alerts and the web page."""

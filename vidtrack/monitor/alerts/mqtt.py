@@ -1,0 +1,89 @@
+"""Alerts and the state of each camera, by MQTT."""
+
+import json
+import threading
+from contextlib import suppress
+from typing import Any
+
+from paho.mqtt.client import Client
+from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.reasoncodes import ReasonCode
+
+from vidtrack.monitor.alerts.discovery import announcements
+from vidtrack.monitor.cameras.messages import Status
+from vidtrack.monitor.config import MqttConfig, key_of
+from vidtrack.monitor.trouble import Trouble
+
+TIMEOUT = 10.0
+
+
+class Broker:
+    """Connects, and reconnects, in the background. Retained messages are sent again on each connection."""
+
+    key = "mqtt"
+
+    def __init__(self, config: MqttConfig) -> None:
+        self._config = config
+        self.label = f"the MQTT broker at {config.host}:{config.port}"
+        self.trouble = Trouble(self.label)
+        self._status_topic = f"{config.topic}/status"
+        self._retained: dict[str, dict[str, str]] = {}  # for each camera, the messages by topic
+        self._lock = threading.Lock()
+        self._client = client = Client(CallbackAPIVersion.VERSION2)
+        if config.username:
+            client.username_pw_set(
+                config.username, config.password.get_secret_value() if config.password else None
+            )
+        if config.tls:
+            client.tls_set()
+        client.will_set(self._status_topic, "offline", qos=1, retain=True)
+        client.on_connect = self._connected
+        client.on_connect_fail = lambda *_: self.trouble.report("cannot connect; will try again")
+        client.reconnect_delay_set(1, 15)
+        client.connect_async(config.host, config.port, keepalive=30)
+        client.loop_start()
+
+    def deliver(self, body: str) -> None:
+        if not self._client.is_connected():
+            raise OSError("not connected")
+        event = json.loads(body)
+        topic = f"{self._config.topic}/{key_of(event['camera'])}/alert"
+        # Home Assistant's event entity reads `event_type`.
+        message = self._client.publish(topic, json.dumps(event | {"event_type": event["type"]}), qos=1)
+        with suppress(RuntimeError, ValueError):  # paho's ways to say that the connection has gone
+            message.wait_for_publish(TIMEOUT)
+            if message.is_published():
+                return
+        raise OSError("no acknowledgement")
+
+    def show(self, camera: str, status: Status, zones: list[str]) -> None:
+        """Publish whatever has changed about a camera."""
+        state = {
+            "online": status.state == "online",
+            "objects": status.objects,
+            "zones": {key_of(zone): status.occupancy.get(zone, 0) for zone in zones},
+        }
+        messages = announcements(self._config, camera, zones) if self._config.discovery else {}
+        messages[f"{self._config.topic}/{key_of(camera)}/state"] = json.dumps(state)
+        with self._lock:
+            before, self._retained[camera] = self._retained.get(camera, {}), messages
+            # An empty message withdraws the sensor of a zone that has been deleted.
+            for topic, payload in (dict.fromkeys(before, "") | messages).items():
+                if payload != before.get(topic):
+                    self._client.publish(topic, payload, retain=True)
+
+    def close(self) -> None:
+        with suppress(RuntimeError, ValueError):
+            self._client.publish(self._status_topic, "offline", qos=1, retain=True).wait_for_publish(2)
+        self._client.disconnect()
+
+    def _connected(self, client: Client, _data: Any, _flags: Any, reason: ReasonCode, _extras: Any) -> None:
+        if reason.is_failure:
+            self.trouble.report(f"refused the connection: {str(reason).lower()}")
+            return
+        self.trouble.clear()
+        client.publish(self._status_topic, "online", qos=1, retain=True)
+        with self._lock:
+            for messages in self._retained.values():
+                for topic, payload in messages.items():
+                    client.publish(topic, payload, retain=True)

@@ -1,0 +1,1 @@
+"""A process for each camera, and the watchdog that keeps it running."""

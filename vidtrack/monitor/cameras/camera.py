@@ -1,0 +1,144 @@
+"""The work of one camera's process."""
+
+import json
+import threading
+import time
+from collections.abc import Callable
+
+from vidtrack.errors import InputError
+from vidtrack.monitor.cameras.encoder import ClipEncoder, jpeg
+from vidtrack.monitor.cameras.feed import Feed
+from vidtrack.monitor.cameras.messages import Assignment, CameraState, Jpeg, Sighting, Status
+from vidtrack.monitor.cameras.recorder import ClipRecorder
+from vidtrack.monitor.cameras.tally import Tally
+from vidtrack.monitor.cameras.view import View
+from vidtrack.monitor.config import key_of
+from vidtrack.output.rows import event_rows
+from vidtrack.pipeline import Pipeline
+from vidtrack.records import Event, Frame, Result, State
+from vidtrack.scene import Scene
+
+FRESH_WAIT = 1.0  # seconds that a viewer waits for a new frame before getting the last one again
+SILENCE = 3.0  # seconds without frames that end a clip
+
+
+class Camera:
+    """`run` has a thread to itself; other threads call the other methods."""
+
+    def __init__(self, task: Assignment, send: Callable[[object], None]) -> None:
+        self._task, self._send = task, send
+        self._pipeline = Pipeline(task.settings, scene=task.scene)
+        self._view = View(task.settings.output, task.scene, task.clips.pixels)
+        self._tally = Tally(send)
+        self._encoder = ClipEncoder(task.clip_folder, round((task.clips.before + 5) * task.clips.fps), send)
+        self._recorder = ClipRecorder(task.clips, key_of(task.camera.name), self._encoder)
+        self._feed = Feed(task.camera, task.settings.stream)
+        self._scene = task.scene
+        self._between_frames = threading.Condition()
+        self._state: CameraState = "starting"
+        self._problem: str | None = None
+        self._frames = self._live_pictures = 0
+        self._next_shot = self._next_look = 0.0
+        self._interval = 0.0  # between frames, smoothed
+        self._progress = time.monotonic()
+        self._looked_at: Result | None = None
+
+    def run(self) -> None:
+        """Until the source ends, or `stop`."""
+        try:
+            for frame, clock in self._feed:
+                with self._between_frames:
+                    self._process(frame, clock)
+                    self._between_frames.notify_all()
+        finally:
+            with self._between_frames:
+                self._state = "finished"
+                self._recorder.finish()
+                self._tally.finish()
+            self._encoder.close()
+        if not self._task.camera.is_recording and not self._feed.source.report.complete:
+            raise InputError("; ".join(self._feed.source.report.warnings[-1:]) or "the stream has ended")
+
+    def stop(self) -> None:
+        self._feed.close()
+
+    def use_scene(self, scene: Scene) -> None:
+        with self._between_frames:
+            if scene != self._scene:
+                self._scene = scene
+                self._pipeline.configure(scene=scene)
+                self._view.use_scene(scene)
+                self._tally.occupancy.clear()  # those still inside enter afresh
+
+    def picture(self, plain: bool) -> Jpeg:
+        time.sleep(max(0.0, self._next_look - time.monotonic()))
+        self._next_look = time.monotonic() + 1 / self._task.clips.fps
+        with self._between_frames:
+            if not plain:
+                self._between_frames.wait_for(lambda: self._view.result is not self._looked_at, FRESH_WAIT)
+                self._looked_at = self._view.result
+            if self._view.result is None:
+                return Jpeg(plain, None)
+            image = self._view.plain() if plain else self._view.annotated()
+        self._live_pictures += 1
+        return Jpeg(plain, jpeg(image))
+
+    def status(self) -> Status:
+        """Also does what cannot wait for the next frame. Answers even while a frame is stuck."""
+        if self._between_frames.acquire(timeout=0.5):
+            try:
+                self._report_connection()
+                if time.monotonic() - self._progress > SILENCE:
+                    self._recorder.finish()
+                if self._state in ("offline", "finished"):
+                    self._progress = max(self._progress, time.monotonic() - SILENCE)  # no frame is owed
+            finally:
+                self._between_frames.release()
+        result, online = self._view.result, self._state == "online"
+        return Status(
+            state=self._state,
+            size=result.size if result else None,
+            fps=round(1 / self._interval, 1) if online and self._interval else 0.0,
+            objects=sum(track.state != State.EXIT for track in result.tracks) if result and online else 0,
+            occupancy=dict(self._tally.occupancy) if online else {},
+            frames=self._frames,
+            dropped=self._feed.dropped,
+            reconnects=self._feed.source.report.reconnects,
+            live_pictures=self._live_pictures,
+            unrecorded=self._encoder.left_out,
+            stalled=max(0.0, time.monotonic() - self._progress - SILENCE),
+            problem=self._problem or self._encoder.problem,
+        )
+
+    def _process(self, frame: Frame, clock: float) -> None:
+        self._report_connection()
+        if previous := self._view.result:
+            interval = frame.time - previous.time
+            self._interval += (interval - self._interval) / min(self._frames, 20)
+        result = self._pipeline.process(frame)
+        self._view.show(result)
+        self._record(result, clock)
+        for event in result.events:
+            self._report(event, clock - (result.time - event.time))
+        self._tally.add(result, clock)
+        self._frames += 1
+        self._progress = time.monotonic()
+        if self._state == "starting":
+            self._state = "online"
+
+    def _record(self, result: Result, clock: float) -> None:
+        clips = self._task.clips
+        if clips.types != () and result.time >= self._next_shot:
+            self._next_shot = max(self._next_shot, result.time - 0.5 / clips.fps) + 1 / clips.fps
+            self._recorder.add(self._view.annotated(), result.time, clock)
+
+    def _report_connection(self) -> None:
+        for event in self._feed.source.take_events():
+            offline = event.type == "camera_offline"
+            self._state = "offline" if offline else "online" if self._frames else "starting"
+            self._problem = event.details.get("reason") if offline else None
+            self._report(event, time.time(), recorded=offline)  # its last seconds may show the cause
+
+    def _report(self, event: Event, clock: float, recorded: bool = True) -> None:
+        clip = self._recorder.cover(event.type, event.time) if recorded else (None, None)
+        self._send(Sighting(json.loads(event_rows([event])), clock, *clip))

@@ -1,0 +1,186 @@
+"""The main process's side of one camera: starting it, listening to it, and restarting it."""
+
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import replace
+
+from vidtrack.monitor.cameras.link import Link
+from vidtrack.monitor.cameras.messages import (
+    Assignment,
+    CameraGone,
+    Failure,
+    Jpeg,
+    PictureRequest,
+    Sighting,
+    Status,
+    Stop,
+)
+from vidtrack.monitor.trouble import Trouble
+from vidtrack.scene import Scene
+
+START_UP = 180.0  # seconds allowed on top of the watchdog's, while kernels may be compiling
+WARM_FRAMES = 10
+FIRST_PAUSE, LONGEST_PAUSE = 0.5, 30.0  # seconds before a restart; doubled while restarts follow closely
+STOP_WAIT = 10.0
+TOTALS = ("frames", "dropped", "reconnects", "live_pictures", "unrecorded")
+
+# Threads and malloc arenas for each core would multiply by the number of cameras.
+_FRUGAL = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "2"}
+
+
+class Supervisor:
+    def __init__(self, task: Assignment, patience: float, report: Callable[[str, object], None]) -> None:
+        """`report` gets the camera's name and each message that is worth storing or passing on."""
+        self.task, self.name = task, task.camera.name
+        self._patience, self._report = patience, report
+        self.status = Status()
+        self.trouble = Trouble(f"camera {self.name}")
+        self.restarts = 0
+        self.pid: int | None = None
+        self._earlier: Counter[str] = Counter()
+        self._link: Link | None = None
+        self._awaited: dict[bool, Future[bytes | None]] = {}
+        self._heard = time.monotonic()
+        self._failure: str | None = None
+        self._offline = False
+        self._lock, self._stopping = threading.Lock(), threading.Event()
+        self._thread = threading.Thread(target=self._keep_running, name="supervisor", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+
+    def join(self) -> None:
+        if self._thread.is_alive():
+            self._thread.join()
+
+    def totals(self) -> dict[str, int]:
+        """Over all the processes that this camera has had."""
+        totals = {name: self._earlier[name] + getattr(self.status, name) for name in TOTALS}
+        return totals | {"restarts": self.restarts}
+
+    def use_scene(self, scene: Scene) -> None:
+        with self._lock:
+            self.task = replace(self.task, scene=scene)
+            if self._link:
+                self._link.send(scene)
+
+    def picture(self, plain: bool) -> Future[bytes | None]:
+        """The next JPEG. Viewers who ask at the same time share it; without a viewer, none is made."""
+        with self._lock:
+            if plain in self._awaited:
+                return self._awaited[plain]
+            future: Future[bytes | None] = Future()
+            future.set_running_or_notify_cancel()  # one viewer's leaving must not cancel it for the rest
+            if self._link and self.status.size:
+                self._awaited[plain] = future
+                self._link.send(PictureRequest(plain))
+            else:
+                future.set_result(None)
+            return future
+
+    def _keep_running(self) -> None:
+        pause = FIRST_PAUSE
+        while not self._stopping.is_set():
+            started = time.monotonic()
+            try:
+                cause = self._run_process()
+            except OSError as error:
+                cause = f"cannot start its process: {error.strerror}"
+            self._earlier.update({name: getattr(self.status, name) for name in TOTALS})
+            self.status = Status(state="restarting", size=self.status.size, problem=cause)
+            self._report(self.name, CameraGone())
+            if not self._stopping.is_set():
+                self.trouble.report(cause)
+                self._announce("camera_offline", reason=cause)
+                self.restarts += 1
+            pause = min(2 * pause, LONGEST_PAUSE) if time.monotonic() - started < 60 else FIRST_PAUSE
+            self._stopping.wait(pause)
+
+    def _run_process(self) -> str:
+        """Returns why it ended. The source travels by pipe: a command line would show its password."""
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "vidtrack.monitor.cameras"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=_FRUGAL | os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        )
+        assert process.stdin and process.stdout
+        self.pid, self._heard, self._failure = process.pid, time.monotonic(), None
+        link = Link(process.stdout, process.stdin)
+        with self._lock:
+            self._link = link
+            link.send(self.task)
+        listener = threading.Thread(target=self._listen, args=(link,), name="listener", daemon=True)
+        listener.start()
+        hung = self._watch(listener)
+        if self._stopping.is_set() and self.status.frames:
+            link.send(Stop())
+            listener.join(STOP_WAIT)
+        process.kill()
+        listener.join()
+        link.close()
+        with self._lock:
+            self._link = self.pid = None
+        for plain in (False, True):
+            self._deliver(Jpeg(plain, None))
+        code = process.wait()
+        return self._failure or ("it hung" if hung else f"its process ended with status {code}")
+
+    def _watch(self, listener: threading.Thread) -> bool:
+        """Until the process ends, must stop, or (True) hangs."""
+        while listener.is_alive() and not self._stopping.wait(0.2):
+            allowed = self._patience + (START_UP if self.status.frames < WARM_FRAMES else 0)
+            if max(time.monotonic() - self._heard, self.status.stalled) > allowed:
+                return True
+        return False
+
+    def _listen(self, link: Link) -> None:
+        for message in link:
+            match message:
+                case Jpeg():
+                    self._deliver(message)
+                case Failure(cause):
+                    self._failure = cause
+                case Status():
+                    self._take_status(message)
+                case Sighting(event={"type": "camera_offline" | "camera_online"}):
+                    self._report_connection(message)
+                case _:
+                    self._report(self.name, message)
+            self._heard = time.monotonic()
+
+    def _take_status(self, status: Status) -> None:
+        self.status = status
+        if status.problem:
+            self.trouble.report(status.problem)
+        elif status.state == "online":
+            self.trouble.clear()
+        if status.state == "online":
+            self._announce("camera_online")
+        self._report(self.name, status)
+
+    def _announce(self, type: str, **details: str) -> None:
+        event = {"time": 0.0, "frame": 0, "type": type, "ids": []} | details
+        self._report_connection(Sighting(event, time.time()))
+
+    def _report_connection(self, sighting: Sighting) -> None:
+        """Offline and online alternate, whether the source or the watchdog says so."""
+        offline = sighting.event["type"] == "camera_offline"
+        if offline != self._offline:
+            self._offline = offline
+            self._report(self.name, sighting)
+
+    def _deliver(self, picture: Jpeg) -> None:
+        with self._lock:
+            future = self._awaited.pop(picture.plain, None)
+        if future:
+            future.set_result(picture.data)

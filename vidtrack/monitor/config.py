@@ -1,0 +1,168 @@
+"""The configuration file of `vidtrack watch`."""
+
+import hashlib
+import re
+from pathlib import Path
+from typing import Annotated, Literal, Self
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, Field, SecretStr, field_validator, model_validator
+
+from vidtrack.scene.parts import Name
+from vidtrack.settings.section import Section
+from vidtrack.text.messages import quoted, suggestion
+from vidtrack.text.toml import read_toml
+from vidtrack.video.address import is_url, public_name
+
+EVENT_TYPES = (
+    *("new", "exit", "occlusion", "split", "camera_offline", "camera_online"),
+    *("enter", "leave", "loiter", "cross", "left_behind"),
+    *("step", "routine", "unusual"),
+)
+
+
+def _known_type(type: str) -> str:
+    if type not in EVENT_TYPES:
+        raise ValueError(f"no event is called {quoted(type)}; {suggestion(type, EVENT_TYPES)}")
+    return type
+
+
+EventType = Annotated[str, AfterValidator(_known_type)]
+
+
+def key_of(name: str) -> str:
+    """A stand-in for a name that is safe in file names and MQTT topics, and never shared by two names."""
+    plain = re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")[:32]
+    return plain if plain == name else f"{plain}-{hashlib.sha256(name.encode()).hexdigest()[:6]}".lstrip("-")
+
+
+class CameraConfig(Section):
+    name: Name
+    source: str = Field(min_length=1, repr=False, coerce_numbers_to_str=True)  # may hold a password
+    scene: Path | None = None  # by default a file in the data folder
+    settings: Path | None = None
+    relations: bool | None = None
+    identities: bool = False
+    routines: Path | None = None
+    loop: bool = False  # start a recording again when it ends
+
+    @property
+    def is_recording(self) -> bool:
+        return not (self.source.isdigit() or is_url(self.source) or self.source.startswith("/dev/"))
+
+
+class WebConfig(Section):
+    host: str = Field(default="127.0.0.1", min_length=1)
+    port: int = Field(default=8080, ge=0, le=65535)
+    password: SecretStr | None = Field(default=None, min_length=8)
+    token: SecretStr | None = Field(default=None, min_length=8)
+    names: tuple[str, ...] = ()  # further host names by which browsers reach the page
+
+
+class StorageConfig(Section):
+    days: float = Field(default=30.0, gt=0)
+    gigabytes: float = Field(default=10.0, gt=0)
+
+
+class ClipConfig(Section):
+    types: tuple[EventType, ...] | None = None  # the events that are recorded; by default all
+    before: float = Field(default=3.0, ge=0, le=30)  # seconds
+    after: float = Field(default=3.0, ge=0, le=600)
+    longest: float = Field(default=120.0, ge=1)  # later events go to the next clip
+    fps: float = Field(default=15.0, ge=1, le=60)  # at most, in clips and the live view
+    pixels: int = Field(default=1280 * 720, ge=160 * 120)  # larger pictures are scaled down
+
+
+class MqttConfig(Section):
+    host: str = Field(min_length=1)
+    port: int = Field(default=1883, ge=1, le=65535)
+    username: str | None = None
+    password: SecretStr | None = None
+    tls: bool = False
+    topic: str = Field(default="vidtrack", pattern=r"^[\w-]+(/[\w-]+)*$")
+    discovery: str = Field(default="homeassistant", pattern=r"^[\w/-]*$")  # its prefix; "" for none
+
+
+class AlertRule(Section):
+    """A list that is left out matches every event."""
+
+    webhook: SecretStr | None = None
+    mqtt: bool = False
+    types: tuple[EventType, ...] | None = None
+    cameras: tuple[Name, ...] | None = None
+    zones: tuple[Name, ...] | None = None  # names of zones or lines
+    cooldown: float = Field(default=30.0, ge=0)  # seconds, for each camera, type and zone
+
+    @field_validator("webhook")
+    @classmethod
+    def _is_web_address(cls, webhook: SecretStr) -> SecretStr:
+        address = webhook.get_secret_value()
+        try:
+            parts = urlsplit(address)
+            usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+        except ValueError:  # its message quotes the address
+            usable = False
+        if not usable or not re.fullmatch("[!-~]+", address):
+            raise ValueError("must be an http:// or https:// address, with spaces and accents %-encoded")
+        return webhook
+
+    @model_validator(mode="after")
+    def _goes_somewhere(self) -> Self:
+        if not (self.webhook or self.mqtt):
+            raise ValueError('say where it goes: webhook = "https://..." or mqtt = true')
+        return self
+
+
+class WatchConfig(Section):
+    format: Literal[1] = 1
+    data: Path = Path("vidtrack-data")
+    watchdog: float = Field(default=30.0, ge=2)  # seconds without progress before a camera is restarted
+    cameras: tuple[CameraConfig, ...] = Field(min_length=1)
+    web: WebConfig = Field(default_factory=WebConfig)
+    storage: StorageConfig = Field(default_factory=StorageConfig)
+    clips: ClipConfig = Field(default_factory=ClipConfig)
+    mqtt: MqttConfig | None = None
+    alerts: tuple[AlertRule, ...] = ()
+
+    @model_validator(mode="after")
+    def _references_hold(self) -> Self:
+        names = [camera.name for camera in self.cameras]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"two cameras are named {quoted(repeated[0])}; rename one")
+        for rule in self.alerts:
+            if rule.mqtt and self.mqtt is None:
+                raise ValueError("an alert has mqtt = true; add an [mqtt] table with the broker's host")
+            if unknown := sorted(set(rule.cameras or ()) - set(names)):
+                remedy = suggestion(unknown[0], names)
+                raise ValueError(f"an alert names the unknown camera {quoted(unknown[0])}; {remedy}")
+        return self
+
+
+def load_config(path: Path) -> WatchConfig:
+    """Read a configuration file. Its relative paths start from its own folder."""
+    config = read_toml(path, WatchConfig)
+    cameras = tuple(_anchored(camera, path.parent) for camera in config.cameras)
+    return config.model_copy(update={"cameras": cameras, "data": path.parent / config.data.expanduser()})
+
+
+def _anchored(camera: CameraConfig, folder: Path) -> CameraConfig:
+    paths: dict[str, Path | str] = {
+        key: folder / path.expanduser()
+        for key in ("scene", "settings", "routines")
+        if (path := getattr(camera, key))
+    }
+    if camera.is_recording:
+        paths["source"] = str(folder / Path(camera.source).expanduser())
+    return camera.model_copy(update=paths)
+
+
+def name_sources(sources: list[str]) -> list[dict[str, str]]:
+    """Cameras for sources given without names: each is called after its file or host."""
+    cameras: dict[str, str] = {}
+    for source in sources:
+        shown = public_name(source)
+        stem = re.split("[/?#]+", shown)[1] if is_url(shown) else Path(shown).stem
+        stem = f"webcam {source}" if source.isdigit() else "".join(filter(str.isprintable, stem[:40])).strip()
+        names = (stem or "camera", *(f"{stem} {number}" for number in range(2, len(sources) + 1)))
+        cameras[next(name for name in names if name not in cameras)] = source
+    return [{"name": name, "source": source} for name, source in cameras.items()]

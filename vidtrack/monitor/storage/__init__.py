@@ -1,0 +1,1 @@
+"""The data folder: the database, the clips, and the limits on both."""

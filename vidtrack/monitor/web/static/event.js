@@ -1,0 +1,60 @@
+// One event, in plain words and with its picture.
+
+import { html, icon } from "./dom.js";
+import { play } from "./player.js";
+import { dayName, duration, timeOfDay } from "./times.js";
+
+const KINDS = {
+  cross: { label: "Line crossed", words: (e) => `Went ${e.direction} at ${e.line}` },
+  enter: { label: "Zone entered", icon: "zone", tone: "good", words: (e) => `Entered ${e.zone}` },
+  leave: { label: "Zone left", icon: "zone", words: (e) => `Left ${e.zone} after ${duration(e.dwell)}` },
+  loiter: { label: "Loitering", icon: "events", tone: "bad", words: (e) => `In ${e.zone} for ${duration(e.dwell)}` },
+  left_behind: { label: "Object left behind", icon: "bag", tone: "bad" },
+  new: { label: "Came into view", glance: 0.8 },
+  routine: { label: "Routine recognised", words: (e) => `Routine: ${e.routine}` },
+  unusual: { label: "Unusual route", icon: "warning", tone: "bad" },
+  camera_offline: { label: "Camera went offline", icon: "warning", tone: "bad", glance: -0.5 },
+  camera_online: { label: "Camera is back", icon: "live", tone: "good" },
+  exit: { label: "Went out of view", minor: true, glance: -1.5 },
+  occlusion: { label: "One hid another", minor: true },
+  split: { label: "Moved apart", minor: true },
+  step: { label: "Step recognised", minor: true, words: (e) => e.step.replaceAll("_", " ") },
+};
+const CROSSINGS = { in: { icon: "in", tone: "good" }, out: { icon: "out", tone: "second" } };
+
+export const HIGHLIGHTS = Object.keys(KINDS).filter((type) => !KINDS[type].minor);
+
+export const typeLabel = (type) => KINDS[type]?.label ?? type.replaceAll("_", " ");
+
+/** The event's own moment; or else, as while that is still being written, the clip's thumbnail. */
+function still({ name, offset }, glance) {
+  const thumbnail = `/clips/${name}.jpg`;
+  const moment = `${thumbnail}?at=${Math.max(0, offset + glance).toFixed(1)}`;
+  const attempts = [`${moment}&again`, thumbnail];
+  const image = html("img", { alt: "", loading: "lazy", src: moment });
+  image.onload = () => (image.style.opacity = 1);
+  image.onerror = () => {
+    image.style.opacity = 0;
+    if (attempts.length) setTimeout(() => (image.src = attempts.shift()), 1500);
+  };
+  return image;
+}
+
+export function eventRow(event) {
+  const kind = { icon: "person", tone: "plain", glance: 0, ...KINDS[event.type], ...CROSSINGS[event.direction] };
+  const title = kind.words?.(event) ?? typeLabel(event.type);
+  const [day, time] = [dayName(event.clock), timeOfDay(event.clock)];
+  const onclick = () => play(event.clip, title, `${event.camera} · ${day}, ${time}`);
+  return html(
+    "button",
+    { class: "event", "data-tone": kind.tone, disabled: !event.clip, onclick },
+    html("span", { class: "still" }, event.clip ? [icon("play"), still(event.clip, kind.glance)] : icon("live")),
+    html(
+      "span",
+      { class: "words" },
+      html("b", {}, title),
+      html("small", {}, `${day === "Today" ? "" : `${day}, `}${time} · ${event.camera}`),
+    ),
+    icon(kind.icon),
+  );
+}

@@ -23,7 +23,7 @@ class ReportWriter:
             part.add(result)
 
     def close(self) -> None:
-        visits = list(self._gallery.visits.values())
+        visits = sorted(self._gallery.visits.values(), key=lambda visit: visit.id)
         digest = Digest(timeline=self._activity.timeline, heat_map=self._heat_map.picture(), visits=visits)
         with writing(self._folder / DIGEST_FILE):
             (self._folder / DIGEST_FILE).write_text(digest.model_dump_json())

@@ -1,0 +1,87 @@
+"""Tasks on dask.distributed: a cluster of our own on this machine, or one that is already running."""
+
+import logging
+import sys
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager
+
+import dask
+from distributed import Client, KilledWorker, LocalCluster, as_completed
+
+from vidtrack.batch.task import WORKER_DIED, Task
+from vidtrack.errors import InputError
+from vidtrack.output.report.outcome import Outcome
+
+_CONNECT_SECONDS = 10
+_LOCAL_CONFIG = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+    # Dask's default hands freed memory back at once, which costs page faults on every frame.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+}
+
+
+def run_on_cluster(
+    tasks: Sequence[Task], workers: int, scheduler: str | None
+) -> Generator[Outcome, None, None]:
+    with _connected(scheduler) if scheduler else _local(workers) as client:
+        suspects: list[Task] = []
+        yield from _run(client, tasks, suspects)
+        # A death also counts against the tasks that waited on that worker, so each gets a turn alone.
+        for task in suspects:
+            if not (outcomes := list(_run(client, [task], []))):
+                outcomes = [task.failure(WORKER_DIED)]
+            yield from outcomes
+
+
+def _run(client: Client, tasks: Sequence[Task], suspects: list[Task]) -> Iterator[Outcome]:
+    """Tasks whose workers keep dying are added to `suspects`, and have no outcome."""
+    # Bound methods, as dask would take the fields of a dataclass argument apart.
+    futures = client.map(_call, [task.run for task in tasks], key="vidtrack", pure=False)
+    task_of = dict(zip(futures, tasks, strict=True))
+    for future in as_completed(futures, loop=client.loop):
+        try:
+            yield future.result()
+        except KilledWorker:
+            suspects.append(task_of[future])
+        except Exception as error:
+            yield task_of[future].failure(f"the cluster could not run it: {type(error).__name__}: {error}")
+        future.release()  # or dask would run it again should its worker die later
+
+
+def _call(run: Callable[[], Outcome]) -> Outcome:
+    return run()
+
+
+@contextmanager
+def _local(workers: int) -> Iterator[Client]:
+    with (
+        dask.config.set(_LOCAL_CONFIG),
+        LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            memory_limit=0,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@contextmanager
+def _connected(scheduler: str) -> Iterator[Client]:
+    try:
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError):
+        address = scheduler.rpartition("@")[2]
+        raise InputError(
+            f"no dask scheduler answers at {address}; start one, and give its address as tcp://HOST:8786"
+        ) from None
+    with client:
+        if not client.nthreads():
+            print("vidtrack: the scheduler has no workers yet; waiting for one", file=sys.stderr)
+        yield client

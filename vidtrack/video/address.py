@@ -33,8 +33,8 @@ def public_name(source: object) -> str:
     scheme = _SCHEME.match(text)
     prefix = scheme[0] if scheme else ""
     rest = _SECRET_KEY.sub(r"\1***", text.removeprefix(prefix).rpartition("@")[2])
-    if "@" in text and any("@" in secret[0] for secret in _SECRET_KEY.finditer(text.partition("?")[2])):
-        rest = "***"  # the last @ may be inside a password in the query
+    if any("@" in secret[0] for secret in _SECRET_KEY.finditer(text)):
+        rest = "***"  # the last @ may be inside a password in the path or query
     return (prefix + rest).strip()
 
 

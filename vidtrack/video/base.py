@@ -88,6 +88,7 @@ class Source:
         if self._reading.acquire(blocking=False):  # otherwise the reader tidies up on its way out
             try:
                 self._frames.close()
+                self._release()
             finally:
                 self._reading.release()
 
@@ -112,6 +113,9 @@ class Source:
         if len(self._decoded) > _RECENT_FRAMES:
             del self._decoded[next(iter(self._decoded))]
         return frame
+
+    def _release(self) -> None:
+        """Let go of what opening took, even if no frame was ever read."""
 
     def _read(self) -> Generator[Frame, None, None]:
         raise NotImplementedError

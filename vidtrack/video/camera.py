@@ -7,6 +7,7 @@ import zlib
 from collections import deque
 from collections.abc import Generator
 from contextlib import closing
+from dataclasses import dataclass, field
 from threading import Condition, Thread
 from typing import Any
 
@@ -19,6 +20,13 @@ from vidtrack.video.feed import Arrival, Feed, Offline
 
 _STOP_WAIT = 0.3  # seconds; a read from a silent camera cannot be interrupted, and is left to time out
 _MOST_EVENTS = 1000  # kept for a caller that never takes them
+
+
+@dataclass
+class _Outage:
+    since: float
+    wait: float  # before the next try
+    reasons: set[str] = field(default_factory=set)
 
 
 class Camera(Source):
@@ -44,7 +52,7 @@ class Camera(Source):
         self._events: deque[Event] = deque(maxlen=_MOST_EVENTS)
         self._clock = LiveClock()
         self._zero: float | None = None
-        self._offline_since: float | None = None
+        self._outage: _Outage | None = None
         self._freeze = _Freeze(settings.frozen_after)
         self._ended = False
         self._error: BaseException | None = None
@@ -101,27 +109,14 @@ class Camera(Source):
         self._ended = True
 
     def _keep_connected(self) -> None:
-        settings = self._settings
-        wait = settings.first_retry
         while not self._done():
             try:
                 self._relay()
-                return
             except Offline as outage:
-                if self._closed.is_set():
-                    return
                 if self._zero is None and not self._patient:
                     raise InputError(f"cannot open {self.name}: {outage}") from None
-                if self._offline_since is None:
-                    wait = settings.first_retry
-                    self._went_offline(str(outage))
-                elif outage.refused and wait < settings.longest_retry:
-                    self.report.warn(f"at {self._now():.1f} s: {outage}")
-                wait = settings.longest_retry if outage.refused else min(wait, settings.longest_retry)
-                if self._gives_up(str(outage)):
+                if self._done() or not self._wait_out(outage):
                     return
-            self._closed.wait(min(wait, self._duration - self._now()))
-            wait *= 2
 
     def _relay(self) -> None:
         """Pass on one connection's pictures, until it fails or the reading is over."""
@@ -131,8 +126,8 @@ class Camera(Source):
                 if self._done():
                     return
                 changing = self._freeze.is_changing(arrival.picture)
-                if self._offline_since is not None and changing:
-                    self._came_online(self._offline_since)
+                if self._outage and changing:
+                    self._came_online(self._outage)
                 self._offer(arrival)
 
     def _offer(self, arrival: Arrival) -> None:
@@ -143,28 +138,34 @@ class Camera(Source):
             self._newest = round(moment, 6), arrival.picture, time.monotonic()
             self._changed.notify_all()
 
-    def _went_offline(self, reason: str) -> None:
-        self._offline_since = self._announce("camera_offline", reason=reason)
-        self.report.warn(f"offline at {self._offline_since:.1f} s: {reason}")
+    def _wait_out(self, failure: Offline) -> bool:
+        """Record a failure and wait for the next try. False if there is to be none."""
+        settings, reason = self._settings, str(failure)
+        if self._outage is None:
+            self._outage = _Outage(self._now(), settings.first_retry)
+            self._announce("camera_offline", reason=reason)
+        outage = self._outage
+        if reason not in outage.reasons:
+            outage.reasons.add(reason)
+            self.report.warn(f"offline at {self._now():.1f} s: {reason}")
+        if settings.give_up_after is not None and self._now() - outage.since >= settings.give_up_after:
+            self.report.complete = False
+            self.report.warnings.append(f"gave up after {settings.give_up_after:g} s offline")
+            return False
+        wait = settings.longest_retry if failure.refused else min(outage.wait, settings.longest_retry)
+        self._closed.wait(min(wait, self._duration - self._now()))
+        outage.wait = 2 * wait
+        return True
 
-    def _came_online(self, since: float) -> None:
-        self._offline_since = None
+    def _came_online(self, outage: _Outage) -> None:
+        self._outage = None
         self.report.reconnects += 1
-        self._announce("camera_online", offline_seconds=round(max(0.0, self._now() - since), 3))
+        self._announce("camera_online", offline_seconds=round(self._now() - outage.since, 3))
 
-    def _announce(self, kind: str, **details: Any) -> float:
+    def _announce(self, kind: str, **details: Any) -> None:
         moment = round(self._clock.restart(self._now()), 6)
         with self._changed:
             self._events.append(Event(moment, self._number, kind, details=details))
-        return moment
-
-    def _gives_up(self, reason: str) -> bool:
-        limit, since = self._settings.give_up_after, self._offline_since
-        if limit is None or since is None or max(0.0, self._now() - since) < limit:
-            return False
-        self.report.complete = False
-        self.report.warnings.append(f"gave up after {limit:g} s offline: {reason}")
-        return True
 
     def _done(self) -> bool:
         return self._closed.is_set() or (self._zero is not None and self._now() >= self._duration)

@@ -24,30 +24,23 @@ def unbroken(packets: Iterable[Packet], period: int) -> Iterator[Packet]:
     offset, last = 0, None
     for packet, following in pairwise(chain(packets, [None])):
         assert packet is not None
+        mended = packet.dts
+        if last is not None and _strays(packet, last, period):
+            if following is not None and following.dts is not None and not _strays(following, last, period):
+                mended = last + period
+            elif packet.dts is not None and packet.dts < last:  # a leap forward is a true pause, and stays
+                offset += last + period - packet.dts
         shift = offset
-        if packet.dts is not None:
-            if last is not None and _strays(packet.dts, last, period):
-                shift = offset + last + period - packet.dts
-                if (
-                    following
-                    and following.dts is not None
-                    and not _strays(following.dts, last + period, period)
-                ):
-                    last += period
-                elif packet.dts < last:
-                    offset, last = shift, packet.dts
-                else:  # a true pause in the recording
-                    shift, last = offset, packet.dts
-            else:
-                last = packet.dts
-            packet.dts += shift
+        if mended is not None and packet.dts is not None:
+            shift += mended - packet.dts
+            packet.dts, last = mended + offset, mended
         if packet.pts is not None:
             packet.pts += shift
         yield packet
 
 
-def _strays(stamp: int, last: int, period: int) -> bool:
-    return not -2 * period <= stamp - last <= 25 * period
+def _strays(packet: Packet, last: int, period: int) -> bool:
+    return packet.dts is not None and not -2 * period <= packet.dts - last <= 25 * period
 
 
 class FrameClock:
@@ -65,11 +58,12 @@ class FrameClock:
         elif stamp is None:
             time = self._time + self._period
         else:
-            tied = stamp - self._stamp < min(_LEAST_STEP, self._period / 4)
+            least = min(_LEAST_STEP, self._period / 4)
+            tied = stamp - self._stamp < least
             self._coarse = _COARSE_FOR if tied else max(0, self._coarse - 1)
             slack = 2 * self._period if self._coarse else 0.0
             time = min(max(self._time + self._period, stamp - slack), stamp + slack)
-            if time <= self._time:
+            if time - self._time < least:
                 time = self._time + self._period / 2
         self._time = time
         self._stamp = self._stamp if stamp is None else stamp

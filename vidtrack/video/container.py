@@ -1,9 +1,12 @@
 """Opening a video file, and naming the cause when it cannot be opened."""
 
+import stat
 from pathlib import Path
+from typing import cast
 
 import av
 from av.container import InputContainer
+from av.format import Flags
 from av.stream import Disposition
 from av.video.stream import VideoStream
 
@@ -28,6 +31,8 @@ _PIXELS_PER_THREAD = 2_500_000  # threads cost a fifth more CPU, so up to 1080p 
 
 def open_container(path: Path) -> InputContainer:
     try:
+        if not stat.S_ISREG(path.stat().st_mode):  # a pipe could not be read a second time
+            raise InputError(f"{path} is not an ordinary file: save the video to one first")
         with path.open("rb") as file:
             head = file.read(12)
     except FileNotFoundError:
@@ -49,6 +54,20 @@ def open_container(path: Path) -> InputContainer:
                 "copy it again, or repair it with a tool such as untrunc"
             ) from None
         raise InputError(f"{path} is not a video, or is damaged beyond reading") from None
+
+
+def is_bare(container: InputContainer) -> bool:
+    """Whether it is a plain run of frames, without timestamps."""
+    return _has(container, Flags.no_timestamps)
+
+
+def is_indexed(container: InputContainer) -> bool:
+    """Whether seeking can be trusted. In the other formats the clock may restart anywhere."""
+    return not is_bare(container) and not _has(container, Flags.ts_discont)
+
+
+def _has(container: InputContainer, flag: Flags) -> bool:
+    return bool(cast(int, container.format.flags) & cast(int, flag.value))
 
 
 def video_streams(container: InputContainer) -> list[VideoStream]:

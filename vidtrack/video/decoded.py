@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from av import VideoFrame
 from av.video.plane import VideoPlane
-from av.video.reformatter import ColorRange, VideoReformatter
+from av.video.reformatter import ColorRange, Colorspace, VideoReformatter
 
 from vidtrack.records import Size
 
@@ -59,7 +59,7 @@ class DecodedPicture:
         return VideoReformatter().reformat(
             self._frame,
             format="yuv420p",
-            dst_colorspace="ITU601" if self._frame.format.is_rgb else None,
+            dst_colorspace=Colorspace.ITU601 if self._frame.format.is_rgb else None,
             dst_color_range=ColorRange.MPEG,
             threads=1,
         )

@@ -1,6 +1,7 @@
 """Decoding that carries on past damage. PyAV's own loops end at the first bad packet."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 
 import av
@@ -13,6 +14,20 @@ from vidtrack.video.decoded import DecodedPicture
 _MOST_FAILED_READS = 100  # in a row
 
 
+@dataclass
+class Damage:
+    lost: int = 0  # packets that gave no picture
+    blemished: int = 0  # pictures with parts missing
+    torn: int = 0  # packets with parts missing, which some decoders pass over in silence
+
+    def warnings(self) -> list[str]:
+        counts = {
+            "damaged packets were skipped": self.lost,
+            "pictures were decoded with parts missing": self.blemished or self.torn - self.lost,
+        }
+        return [f"{what}: {count}" for what, count in counts.items() if count > 0]
+
+
 def readable_packets(container: InputContainer) -> Iterator[Packet]:
     """Every stream's packets, until the end or until reading fails for good."""
     failures = 0
@@ -23,6 +38,8 @@ def readable_packets(container: InputContainer) -> Iterator[Packet]:
                     failures = 0
                     yield packet
             return
+        except IndexError:  # how PyAV ends a file in which new streams turned up
+            return
         except av.FFmpegError:
             failures += 1
 
@@ -32,8 +49,7 @@ class Decoder:
 
     def __init__(self, stream: VideoStream) -> None:
         self.context = stream.codec_context
-        self.lost = 0  # packets that gave no picture
-        self.blemished = 0  # pictures with parts missing
+        self.damage = Damage()
         self._declared_size = stream.width, stream.height
         self._declared_aspect = stream.sample_aspect_ratio
 
@@ -42,9 +58,9 @@ class Decoder:
         try:
             frames = self.context.decode(packet)
         except av.FFmpegError:
-            self.lost += 1
+            self.damage.lost += 1
             return []
-        self.blemished += sum(frame.is_corrupt for frame in frames)
+        self.damage.blemished += sum(frame.is_corrupt for frame in frames)
         return frames
 
     def picture(self, frame: VideoFrame) -> DecodedPicture:

@@ -5,11 +5,10 @@ import time
 import av
 from av import Packet
 from av.container import InputContainer
-from av.format import Flags
 
 from vidtrack.errors import InputError
 from vidtrack.settings.stream import StreamSettings
-from vidtrack.video.container import DECODER_LIMITS, main_video
+from vidtrack.video.container import DECODER_LIMITS, is_bare, main_video
 from vidtrack.video.decoding import Decoder
 from vidtrack.video.feed import Arrival, Connection, Offline
 
@@ -28,17 +27,27 @@ _REASONS = (
 def connect(url: str, settings: StreamSettings) -> Connection:
     options = {"rtsp_transport": settings.transport, **_PROBING, **DECODER_LIMITS}
     timeouts = settings.open_timeout, settings.read_timeout
+    began, opened = time.monotonic(), False
     try:
         with av.open(url, options=options, timeout=timeouts, metadata_errors="replace") as container:
+            opened = True
             yield from _arrivals(container, settings)
-        failure = Offline("the camera hung up")
+        failure = _named(ConnectionError())
     except av.FFmpegError as error:
-        other = f"the connection failed ({error.strerror}); check the address and the network"
-        reason = next((reason for kinds, reason in _REASONS if isinstance(error, kinds)), other)
-        failure = Offline(reason, refused=isinstance(error, _WRONG_PASSWORD))
+        # RTSP calls a handshake that timed out "invalid data".
+        timed_out = not opened and time.monotonic() - began >= settings.open_timeout
+        failure = _named(TimeoutError() if timed_out else error)
+    except IndexError:  # how PyAV ends a connection in which new streams turned up
+        failure = _named(ConnectionError())
     except InputError as error:
         failure = Offline(str(error))
     raise failure  # out here it keeps no link to FFmpeg's error, which quotes the password
+
+
+def _named(error: av.FFmpegError | OSError) -> Offline:
+    other = f"the connection failed ({error.strerror}); check the address and the network"
+    reason = next((reason for kinds, reason in _REASONS if isinstance(error, kinds)), other)
+    return Offline(reason, refused=isinstance(error, _WRONG_PASSWORD))
 
 
 def _arrivals(container: InputContainer, settings: StreamSettings) -> Connection:
@@ -48,7 +57,7 @@ def _arrivals(container: InputContainer, settings: StreamSettings) -> Connection
     stream = main_video(container, "the stream")
     decoder, backlog = Decoder(stream), Backlog()
     # MJPEG over HTTP has no clock, and FFmpeg would invent 25 frames a second.
-    clocked = form.name != "mpjpeg" and not form.flags & Flags.no_timestamps.value
+    clocked = form.name != "mpjpeg" and not is_bare(container)
     deadline = time.monotonic() + settings.open_timeout + settings.read_timeout
     skipped = 0
     for packet in container.demux(stream):

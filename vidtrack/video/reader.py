@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import av
 from av import Packet, VideoFrame
-from av.format import Flags
 
 from vidtrack.errors import InputError
 from vidtrack.records import Picture
 from vidtrack.video.clock import FrameClock, counted, unbroken
-from vidtrack.video.container import main_video, open_container
+from vidtrack.video.container import is_bare, is_indexed, main_video, open_container
 from vidtrack.video.decoding import Decoder, readable_packets
 
 USUAL_RATE = 25.0
 _LATE_START = (0.25, 60.0)  # seconds: a first picture this long after the file's start keeps its delay
+_MOST_REORDERED = 8  # frames shown before a keyframe but stored after it
 _SEEK_MARGINS = (0, 2, 20)  # seconds
 
 
@@ -39,7 +39,7 @@ class Reader:
         self.decoder = Decoder(self.stream)
         self.others_end = 0.0  # how far the other streams reach, where the header has one length for all
         self._tick = float(self.stream.time_base or 1)
-        self._bare = bool(self.container.format.flags & Flags.no_timestamps.value)
+        self._bare = is_bare(self.container)
         # These store only the decoding order; the presentation stamps that FFmpeg invents are unsorted.
         self._by_order = self._bare or self.container.format.name == "avi"
         rates = (
@@ -91,11 +91,13 @@ class Reader:
         """The packets from the last keyframe at or before `start`. Nothing is decoded to find it."""
         if not start:
             return self._restamped()
+        if self._by_order:
+            start -= _MOST_REORDERED / self.rate
         packets = self._sought(start)
         held: list[Packet] = []
         for packet in packets:
             time = self.time_of(packet)
-            if time is not None and time > start - self._reordering():
+            if time is not None and time > start:
                 return chain(held, [packet], packets)
             if packet.is_keyframe:
                 held.clear()
@@ -104,15 +106,15 @@ class Reader:
 
     def time_of(self, item: Packet | VideoFrame) -> float | None:
         stamp = item.dts if self._by_order or item.pts is None else item.pts
-        return None if stamp is None else stamp * self._tick - self.origin
-
-    def _reordering(self) -> float:
-        """How much later than its packet's stamp a picture can come out."""
-        return self.decoder.context.reorder_depth / self.rate if self._by_order else 0.0
+        if stamp is None:
+            return None
+        # A picture is stamped by the packet that pushes it out of the decoder, a few after its own.
+        held = self.decoder.context.reorder_depth if self._by_order and isinstance(item, Packet) else 0
+        return stamp * self._tick + held / self.rate - self.origin
 
     def _sought(self, start: float) -> Iterator[Packet]:
-        """Use the file's index. Without one the clock may restart anywhere, so skim from the top."""
-        if self._bare or self.container.format.flags & Flags.ts_discont.value:
+        """Use the file's index. Without one, skim from the top."""
+        if not is_indexed(self.container):
             return self._restamped()
         for margin in _SEEK_MARGINS:
             with suppress(av.FFmpegError, OverflowError, StopIteration):
@@ -120,7 +122,7 @@ class Reader:
                 packets = self._restamped()
                 first = next(packets)
                 time = self.time_of(first)
-                if first.is_keyframe and time is not None and time <= start - self._reordering():
+                if first.is_keyframe and time is not None and time <= start:
                     return chain([first], packets)
         self.close()
         self.container = open_container(self.path)
@@ -134,10 +136,14 @@ class Reader:
         return restamp(packets, max(1, round(1 / self.rate / self._tick)))
 
     def _own(self, packets: Iterable[Packet]) -> Iterator[Packet]:
-        index = self.stream.index
+        index, last = self.stream.index, None
         shared_length = not self.stream.duration and "DURATION" not in self.stream.metadata
         for packet in packets:
             if packet.stream_index == index:
+                # Where two files were joined the clock restarts, and the seam only looks like a tear.
+                restarts = last is not None and packet.dts is not None and packet.dts < last
+                self.decoder.damage.torn += packet.is_corrupt - (restarts and self.decoder.damage.torn > 0)
+                last = packet.dts
                 yield packet
             elif shared_length and packet.pts is not None:
                 self.others_end = (packet.pts + (packet.duration or 0)) * float(

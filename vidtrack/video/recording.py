@@ -9,6 +9,7 @@ from vidtrack.errors import InputError
 from vidtrack.records import Frame, Picture
 from vidtrack.video.base import TOLERATED_LOSS, Sound, Source, Span
 from vidtrack.video.container import video_streams
+from vidtrack.video.decoding import Damage
 from vidtrack.video.reader import Reader, Shot
 from vidtrack.video.sampling import sample_pictures
 
@@ -51,7 +52,7 @@ class Recording(Source):
             if shot.time >= start - _ROUNDING:
                 return chain([shot], shots)
             end = (shot.time + shot.duration) / self._pace
-            self._reader.decoder.lost = self._reader.decoder.blemished = 0  # not in the span
+            self._reader.decoder.damage = Damage()  # so far, none was in the span
         self._reader.close()
         raise InputError(f"{self.name} ends at {end:.1f} s: start before that, not at {self.start:g} s")
 
@@ -72,25 +73,28 @@ class Recording(Source):
                 yield Frame(number, time, shot.picture)
             self._account(end)
 
+    def _release(self) -> None:
+        self._reader.close()
+
     def _note_pause(self, since: float, until: float) -> None:
         if until - since > max(TOLERATED_LOSS, 5 * self._period):
             self._paused += until - since
             self.report.warn(f"there are no pictures from {since:.1f} s to {until:.1f} s")
 
     def _account(self, end: float) -> None:
-        report, decoder = self.report, self._reader.decoder
+        report, damage = self.report, self._reader.decoder.damage
         read = min(end, self._span.end) - self.start
-        expected = max(report.expected_seconds or 0.0, read)
-        reached = max(read, self._reader.others_end / self._pace - self.start)
-        cut_short = expected - reached > max(_HEADER_SLACK, 3 * self._period)
-        lost = max(decoder.lost * self._period, self._paused) if decoder.lost or decoder.blemished else 0.0
-        if decoder.lost:
-            report.warnings.append(f"damaged packets were skipped: {decoder.lost}")
-        if decoder.blemished:
-            report.warnings.append(f"pictures were decoded with parts missing: {decoder.blemished}")
+        expected = report.expected_seconds or read
+        slack = 3 * self._period
+        others = self._reader.others_end / self._pace - self.start
+        cut_short = expected - max(read, others) > max(_HEADER_SLACK, slack)
+        # In a healthy file a pause is the recorder's choice; in a damaged one it is a loss.
+        paused_by_damage = self._paused if damage.warnings() else 0.0
+        much_lost = max(damage.lost * self._period, paused_by_damage) > max(TOLERATED_LOSS, slack)
+        report.warnings += damage.warnings()
         if cut_short:
             report.warnings.append(f"the file ends early: {read:.1f} s of {expected:.1f} s could be read")
-        much_lost = lost > max(TOLERATED_LOSS, 3 * self._period)
-        report.expected_seconds = expected
-        report.read_seconds = read - min(self._paused, lost)
+        elif others > read:  # the header's length was that of the sound
+            expected = read
+        report.expected_seconds, report.read_seconds = max(expected, read), read - paused_by_damage
         report.complete = not cut_short and not much_lost

@@ -9,16 +9,16 @@ import numpy as np
 from av import AudioFrame, AudioResampler
 from av.audio.stream import AudioStream
 from av.container import InputContainer, OutputContainer
-from av.format import Flags
 
 from vidtrack.video.base import Sound
 from vidtrack.video.clock import unbroken
-from vidtrack.video.container import open_container
+from vidtrack.video.container import is_indexed, open_container
 from vidtrack.video.decoding import readable_packets
 
 _RATE = 48_000
 _PRIMING = 1024  # samples that AAC puts before the first; starting that late keeps its stamps from 0
 _SLACK = _RATE // 20  # samples by which the sound may drift before it is cut or padded
+_LONGEST_SILENCE = 30 * _RATE
 _SEEK_MARGIN = 1.0  # seconds
 
 
@@ -41,16 +41,21 @@ class SoundTrack:
             place, samples = self._next or (end + _SLACK + 1, np.empty((0, 0), np.float32))
             early = self._written - place
             if early < -_SLACK:
-                count = min(-early, end - self._written, _RATE)
-                self._encode(np.zeros((self._stream.channels, count), np.float32))
-                continue
-            self._encode(samples[:, early:] if early > _SLACK or place < _PRIMING else samples)
-            self._next = next(self._pieces, None)
+                self._pad(min(place, end) - self._written)
+            else:
+                self._encode(samples[:, max(early, 0) :] if early > _SLACK or place < _PRIMING else samples)
+                self._next = next(self._pieces, None)
 
     def finish(self, seconds: float) -> None:
         with closing(self._input):
             self.write_until(seconds)
             self._output.mux(self._stream.encode(None))
+
+    def _pad(self, count: int) -> None:
+        """Players keep step best through real silence, but hours of it would stall the export."""
+        if count > _LONGEST_SILENCE:
+            self._written, count = self._written + count - _RATE, _RATE
+        self._encode(np.zeros((self._stream.channels, count), np.float32))
 
     def _encode(self, samples: np.ndarray) -> None:
         if samples.size:
@@ -75,7 +80,7 @@ class SoundTrack:
 
 def _frames(container: InputContainer, stream: AudioStream, zero: float) -> Iterator[AudioFrame]:
     opening = (container.start_time or 0) / av.time_base
-    if zero - _SEEK_MARGIN > opening and not container.format.flags & Flags.ts_discont.value:
+    if zero - _SEEK_MARGIN > opening and is_indexed(container):
         with suppress(av.FFmpegError):
             container.seek(round((zero - _SEEK_MARGIN) * av.time_base))
     tick = float(stream.time_base or 1)

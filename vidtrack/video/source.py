@@ -6,6 +6,8 @@ import re
 from functools import partial
 from pathlib import Path
 
+import cv2  # noqa: F401  # on Linux, a user's cv2.imshow hangs if av was imported first
+
 from vidtrack.errors import InputError
 from vidtrack.settings.stream import StreamSettings
 from vidtrack.video.address import is_url, private_url, public_name

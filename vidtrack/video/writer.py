@@ -107,7 +107,7 @@ class VideoWriter(_Writer):
         """Add a BGR picture. One of another size than the first is fitted into that."""
         stream = self._stream or self._begin(image, time)
         planes = cv2.cvtColor(_fitted(image, (stream.width, stream.height)), cv2.COLOR_BGR2YUV_I420)
-        frame = VideoFrame.from_numpy_buffer(planes, "yuv420p")
+        frame = VideoFrame.from_numpy_buffer(np.asarray(planes, np.uint8), "yuv420p")
         stamp = self._stamp_of(time)
         while self._stamp < stamp:
             self._add(stream, frame, min(stamp, self._stamp + _LONGEST_FRAME))
@@ -145,9 +145,12 @@ class MaskWriter(_Writer):
         if stream is None:
             stream = self._add_stream("ffv1", size or (mask.shape[1], mask.shape[0]), time, {})
             stream.pix_fmt = "gray"
+            stream.codec_context.framerate = Fraction(0)  # a declared rate would make tools repeat frames
         enlarged = cv2.resize(mask, (stream.width, stream.height), interpolation=cv2.INTER_LINEAR)
         _, binary = cv2.threshold(enlarged, 127, 255, cv2.THRESH_BINARY)
-        self._encode(stream, VideoFrame.from_numpy_buffer(binary, "gray"), self._stamp_of(time))
+        self._encode(
+            stream, VideoFrame.from_numpy_buffer(np.asarray(binary, np.uint8), "gray"), self._stamp_of(time)
+        )
 
 
 def _fitted(image: np.ndarray, size: Size) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""The relational particle filter: who is with whom, and what they are doing together."""

@@ -1,0 +1,153 @@
+"""The relational particle filter over a whole scene."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from vidtrack.reasoning.association import components
+from vidtrack.reasoning.relations.model import RelationModel
+from vidtrack.reasoning.relations.objects import Objects, Observation
+from vidtrack.reasoning.relations.pairs import Pairs
+from vidtrack.records import Result, State
+from vidtrack.settings.relations import RelationSettings
+
+_EARLY = 0.75  # of a step: frames that come a little sooner than a step apart are all used
+
+
+class RelationalFilter:
+    """Only neighbours are paired, and each pair has its own particles, so a crowd cannot collapse them."""
+
+    def __init__(self, model: RelationModel, settings: RelationSettings, seed: int = 0) -> None:
+        self.model = model = model.model_copy(update={"absence": settings.absence or model.absence})
+        self.objects = Objects(model)
+        self.pairs = Pairs(model, settings.particles, np.random.default_rng(seed))
+        self.beliefs = self.pairs.beliefs()
+        self.time = -np.inf  # of the last step
+        self._neighbours = settings.neighbours
+        self._waiting: dict[int, Observation] = {}
+        self.leaving: set[int] = set()
+
+    def observe(self, result: Result, *, at_once: bool = False) -> bool:
+        """Whether a step was taken. Fast cameras repeat their errors, so steps keep the model's pace."""
+        for track in result.tracks:
+            if track.state not in (State.OCCLUDED, State.EXIT):
+                self._waiting[track.id] = Observation(result.time, track.position, track.kind)
+        seconds = result.time - self.time
+        due = at_once or seconds >= _EARLY * self.model.step
+        if due:
+            self._forget(result.time)
+            self._step(result.time, min(seconds, self.model.absence))
+            self._choose_pairs()
+            self.beliefs = self.pairs.beliefs()
+            self.time, self._waiting = result.time, {}
+        for track in result.tracks:
+            if track.state is State.EXIT:
+                self.remove(track.id)
+        return due
+
+    def remove(self, identity: int) -> None:
+        """The object has left for good, and goes at the next step."""
+        self._waiting.pop(identity, None)
+        self.leaving.add(identity)
+
+    @property
+    def ids(self) -> list[int]:
+        return self.objects.table["id"].tolist()
+
+    def estimate(self, identity: int, time: float) -> tuple[np.ndarray, np.ndarray]:
+        """An object's place and velocity at a time no earlier than the last step."""
+        place, velocity = self.objects.table["state"][self.objects.rows(np.array(identity))]
+        return place + velocity * (time - self.time), velocity
+
+    def clouds(self, rng: np.random.Generator) -> np.ndarray:
+        """(object, particle, axis): places drawn from each object's most strongly related pair."""
+        table = self.objects.table
+        spread = np.sqrt(table["covariance"][:, :1, :1])
+        clouds = rng.normal(table["state"][:, :1], spread, (len(table), self.pairs.weights.shape[1], 2))
+        if len(self.pairs.ids):
+            order = np.argsort(self.beliefs[:, 0].sum(axis=1))
+            rows, firsts = np.unique(self.objects.rows(self.pairs.ids[order]), return_index=True)
+            clouds[rows] = self.pairs.clouds(order[firsts // 2], firsts % 2, rng)
+        return clouds
+
+    def common_errors(self, ids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For these rising ids: a number for the group of each, and the variance that its members share."""
+        bonded = np.flatnonzero(np.isin(self.pairs.ids, ids).all(axis=1) & (self._bonds(self.beliefs) > 0.5))
+        links = np.searchsorted(ids, self.pairs.ids[bonded])
+        between = np.maximum(self.pairs.moments(bonded)[1][:, 0, 2], 0)
+        own = self.objects.table["covariance"][self.objects.rows(ids), 0, 0]
+        groups, common = np.arange(len(ids)), np.zeros(len(ids))
+        for members in components(len(ids), links):
+            if len(members) > 1:
+                groups[members] = members[0]
+                common[members] = min(
+                    between[np.isin(links[:, 0], members)].mean(), 0.95 * own[members].min()
+                )
+        return groups, common
+
+    def _bonds(self, beliefs: np.ndarray) -> np.ndarray:
+        return beliefs[:, self.model.grouped].sum(axis=(1, 2))
+
+    def _forget(self, time: float) -> None:
+        before = len(self.objects.table)
+        self.objects.forget(self.leaving, time)
+        self.leaving = set()
+        if len(self.objects.table) < before:
+            self.pairs.keep(np.isin(self.pairs.ids, self.objects.table["id"]).all(axis=1))
+
+    def _step(self, time: float, seconds: float) -> None:
+        objects, pairs = self.objects, self.pairs
+        objects.step(time, seconds, self._waiting)
+        if not len(pairs.ids):
+            return
+        rows = objects.rows(pairs.ids)
+        pairs.sample_activities(seconds)
+        pairs.move_and_weigh(objects.sightings(rows), seconds)
+        self._place_the_unseen(rows)
+        pairs.sample_relations(objects.joint(rows)[0], seconds)
+        pairs.resample()
+
+    def _place_the_unseen(self, rows: np.ndarray) -> None:
+        """Average what an unseen object's pairs say of it, by the strength of their bonds."""
+        table = self.objects.table
+        pair, side = np.nonzero(np.isinf(table["variance"][rows]))
+        if not len(pair):
+            return
+        row, each = rows[pair, side], np.arange(len(pair))
+        means, covariances = self.pairs.moments(pair)
+        means = means.reshape(-1, 2, 2, 2)[each, side]
+        covariances = covariances.reshape(-1, 2, 2, 2, 2)[each, side, :, side]
+        weights = self._bonds(self.pairs.beliefs()[pair]) ** 2
+        own = 0.02
+        total = own + np.bincount(row, weights, len(table))[:, None, None]
+        for name, values in (("state", means), ("covariance", covariances)):
+            summed = own * table[name]
+            np.add.at(summed, row, weights[:, None, None] * values)
+            table[name] = summed / total
+
+    def _choose_pairs(self) -> None:
+        """Pair each object with its nearest neighbours, and keep farther pairs while they are related."""
+        table, pairs = self.objects.table, self.pairs
+        wanted = neighbouring_rows(table, self._neighbours, self.model.reach)
+        rows = self.objects.rows(pairs.ids)
+        codes, wanted_codes = rows @ (len(table), 1), wanted @ (len(table), 1)
+        places = table["state"][rows, 0]
+        near = np.hypot(*(places[:, 0] - places[:, 1]).T) < 1.2 * self.model.reach
+        related = pairs.beliefs()[:, 0].sum(axis=1) < 0.5
+        pairs.keep(np.isin(codes, wanted_codes) | (near & related))
+        new = wanted[~np.isin(wanted_codes, codes)]
+        if len(new):
+            pairs.add(table["id"][new], *self.objects.joint(new))
+
+
+def neighbouring_rows(table: np.ndarray, neighbours: int, reach: float) -> np.ndarray:
+    """(pair, 2) rising rows, of objects whose velocity is known."""
+    ready = np.flatnonzero(table["sightings"] >= 2)
+    if len(ready) < 2:
+        return np.zeros((0, 2), np.int64)
+    places = table["state"][ready, 0]
+    nearest = KDTree(places).query(places, min(neighbours + 1, len(ready)), distance_upper_bound=reach)[1]
+    own = np.arange(len(ready))[:, None]
+    codes = np.minimum(own, nearest) * len(ready) + np.maximum(own, nearest)
+    return ready[
+        np.stack(np.divmod(np.unique(codes[(nearest < len(ready)) & (nearest != own)]), len(ready)), axis=1)
+    ]

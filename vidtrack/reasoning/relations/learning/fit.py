@@ -1,0 +1,66 @@
+"""Fit a model's numbers, staying near the starting model's wherever the examples say little."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from vidtrack.reasoning.floor import FloorPlacer
+from vidtrack.reasoning.relations.learning.cues import fit_cues
+from vidtrack.reasoning.relations.learning.examples import Changes, examples_of, well_shown
+from vidtrack.reasoning.relations.learning.labels import Labels, read_labels
+from vidtrack.reasoning.relations.learning.rates import fit_rates
+from vidtrack.reasoning.relations.learning.steering import fit_steering
+from vidtrack.reasoning.relations.learning.table import fit_tables
+from vidtrack.reasoning.relations.model import RelationModel
+from vidtrack.records import Result
+from vidtrack.scene import Scene
+from vidtrack.text.tracks import read_tracks
+
+BALANCE = 0.5
+
+
+class Recording(NamedTuple):
+    results: Sequence[Result]
+    labels: Labels | None = None
+
+
+def read_recording(
+    tracks: Path, labels: Path | None, model: RelationModel, scene: Scene, fps: float | None = None
+) -> Recording:
+    results = list(map(FloorPlacer(scene).process, read_tracks(tracks, fps=fps)))
+    names = {
+        event.details["name"]: event.ids[0]
+        for result in results
+        for event in result.events
+        if "name" in event.details
+    }
+    return Recording(results, read_labels(labels, model, names) if labels else None)
+
+
+def fit(start: RelationModel, recordings: Sequence[Recording]) -> RelationModel:
+    """Tables and rates come from any tracks; cues and steering only from labelled ones."""
+    model = start.model_copy(update={"kinds": fit_tables(start, (results for results, _ in recordings))})
+    examples = np.concatenate([examples_of(model, *recording) for recording in recordings])
+    return fit_phases(model, examples)
+
+
+def fit_phases(model: RelationModel, examples: np.ndarray) -> RelationModel:
+    shown = well_shown(model, examples)
+    if not shown[1:].any():
+        return model
+    # A phase that nobody labelled may well have happened.
+    examples["allowed"] |= examples["allowed"][:, :1] & ~shown
+    # Rare phases count for more, or the common ones would swallow them.
+    counts = np.bincount(examples["phase"], examples["weight"], len(shown)) + 1
+    examples["weight"] *= np.maximum(counts[1:][shown[1:]].max() / counts, 1.0)[examples["phase"]] ** BALANCE
+    if len(labelled := examples[examples["labelled"]]):
+        model = _changed(model, fit_cues(model, labelled))
+        model = _changed(model, fit_steering(model, labelled))
+    return _changed(model, fit_rates(model, examples))
+
+
+def _changed(model: RelationModel, changes: Changes) -> RelationModel:
+    phases = {name: phase.model_copy(update=changes.get(name)) for name, phase in model.phases.items()}
+    return model.model_copy(update={"phases": phases})

@@ -129,3 +129,14 @@ def test_any_box_and_any_text_can_be_drawn_on_any_picture(some_boxes, text, size
         events=(Event(0, 1, "enter", (1,), {"zone": text}),),
     )
     assert drawn(result).shape == (size[1], size[0], 3)
+
+
+def test_the_panel_moves_off_an_object_that_stays_under_it_but_not_for_one_that_passes():
+    def dark_corners(seconds):
+        overlay = Overlay(OutputSettings())
+        for step in range(round(seconds * 10)):
+            image = overlay.draw(result_of(Track(id=1, box=Box(60, 40, 20, 50)), time=step / 10))
+        return [bool(image[row, 8].max() < 60) for row in (8, -9)]
+
+    assert dark_corners(1) == [True, False]
+    assert dark_corners(4) == [False, True]

@@ -118,6 +118,7 @@ def test_a_file_that_ends_early_gives_results_and_status_3(vidtrack, clip, tmp_p
         ("clip.mp4 --routines missing.json", "missing.json"),
         ("clip.mp4 --start 60", "60"),
         ("clip.mp4 --fps 0", "frame rate"),
+        ("clip.mp4 --size 720p", "1280x720"),
     ],
 )
 def test_unusable_input_gets_one_line_and_spoils_nothing(vidtrack, clip, tmp_path, arguments, cause):

@@ -53,12 +53,14 @@ class Yard:
 
     def __init__(self):
         self.entered = False
+        self.parked_for = 0
         self._left = -30
 
     def __call__(self, index, size):
         image = np.full((size[1], size[0], 3), GREY, np.uint8)
         if self.entered:
             self._left = min(self._left + 4, 200)
+            self.parked_for += self._left == 200
             image[130:190, max(self._left, 0) : max(self._left + 30, 0)] = BOX
         return image
 
@@ -75,7 +77,7 @@ def test_the_keys_switch_the_layers_and_relearn_the_background(desktop, tmp_path
         wait_for(lambda: area_of(desktop, GREY) > with_panel + 2000)
 
         yard.entered = True
-        wait_for(lambda: area_of(desktop, colour_of(1), 0) > 1000)
+        wait_for(lambda: yard.parked_for > 20 and area_of(desktop, colour_of(1), 0) > 1000)
         desktop.press("b")
         wait_for(lambda: area_of(desktop, BOX, 20) > 5000 and not area_of(desktop, colour_of(1), 0))
 

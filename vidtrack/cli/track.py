@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import signal
 import sys
 from collections.abc import Callable, Iterator
@@ -44,6 +45,7 @@ Duration = Annotated[float | None, typer.Option("--duration", metavar="S", help=
 Fps = Annotated[
     float | None, typer.Option("--fps", metavar="N", help="The frame rate of stills, a raw file or a webcam.")
 ]
+Size = Annotated[str | None, typer.Option("--size", metavar="WxH", help="The size to ask of a webcam.")]
 
 
 def track(
@@ -62,6 +64,7 @@ def track(
     start: Start = 0.0,
     duration: Duration = None,
     fps: Fps = None,
+    size: Size = None,
     causal: options.Causal = False,
 ) -> None:
     """Track the moving objects in a recording or from a camera."""
@@ -79,7 +82,7 @@ def track(
             out,
             options.chosen_settings(
                 settings, relations=relations, identities=identities, routines=routines, causal=causal
-            ),
+            ).changed(stream=_webcam_size(size)),
             load_scene(scene) if scene else None,
             JobOptions(
                 video=not no_video,
@@ -98,6 +101,15 @@ def track(
     # Closing the window is how watching ends, and no fault of the input.
     if not summary["complete"] and not (show and summary["ended"] == "stopped"):
         raise typer.Exit(PARTLY_READ)
+
+
+def _webcam_size(text: str | None) -> dict[str, int]:
+    if text is None:
+        return {}
+    found = re.fullmatch(r"([1-9]\d{1,3})[xX]([1-9]\d{1,3})", text)
+    if not found or max(map(int, found.groups())) > 8192:
+        raise InputError(f"--size takes a width and height up to 8192, such as 1280x720, not {text!r}")
+    return {"width": int(found[1]), "height": int(found[2])}
 
 
 @contextmanager

@@ -17,7 +17,7 @@ _NEIGHBOURS = 40  # how many earlier labels it is checked against
 
 def fixed_point(points: np.ndarray, bits: int) -> np.ndarray:
     """Points as OpenCV's drawing takes them."""
-    return (points.clip(-_FAR, _FAR) * (1 << bits)).round().astype(np.int32)
+    return np.rint(np.minimum(np.maximum(points, -_FAR), _FAR) * (1 << bits)).astype(np.int32)
 
 
 class Canvas:
@@ -55,6 +55,12 @@ class Canvas:
     ) -> None:
         fixed = fixed_point(np.multiply(points, self._zoom), _SUBPIXEL_BITS)
         cv2.polylines(self.image, [fixed], closed, colour, stroke, cv2.LINE_AA, _SUBPIXEL_BITS)
+
+    def tapered_path(self, points: Sequence[Point], colour: Colour) -> None:
+        """Its first half is a hairline, so that a still picture shows the direction."""
+        fixed, middle = fixed_point(np.multiply(points, self._zoom), _SUBPIXEL_BITS), len(points) // 2
+        for part, stroke in ((fixed[: middle + 1], 1), (fixed[middle:], self.stroke)):
+            cv2.polylines(self.image, [part], False, colour, stroke, cv2.LINE_AA, _SUBPIXEL_BITS)
 
     def dot(self, centre: Point, colour: Colour) -> None:
         cv2.circle(self.image, self._pixel(centre), self.stroke + 1, colour, cv2.FILLED, cv2.LINE_AA)

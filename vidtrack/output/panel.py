@@ -4,6 +4,7 @@ from collections import deque
 
 import numpy as np
 
+from vidtrack.output.corner import QuietCorner
 from vidtrack.output.lettering import lettered, line_height, paste, shortened, type_size
 from vidtrack.output.palette import AMBER, GREY, RULE, SKY, WHITE, Colour, colour_of
 from vidtrack.records import Event, Result, State, Track
@@ -29,6 +30,7 @@ class Panel:
         self._events: deque[Event] = deque(maxlen=3)
         self._picture = np.zeros((0, 0, 3), np.uint8)
         self._made_from: object = None
+        self._corner = QuietCorner()
 
     def observe(self, result: Result) -> None:
         self._events.extend(result.events)
@@ -43,11 +45,9 @@ class Panel:
         if made_from != self._made_from:
             rows = int(image.shape[0] * _HEIGHT_SHARE / line_height(size))
             self._picture, self._made_from = self._compose(result, tracks, size, rows), made_from
-        zoom = image.shape[1] / result.size[0] if result.size else 1.0
-        bottom, right = ((side + size // 2) / zoom for side in self._picture.shape[:2])
-        covers = any(t.box.left < right and t.box.top + t.box.height / 2 < bottom for t in tracks)
-        show_through = _SHOW_THROUGH_OVER_OBJECT if covers else _SHOW_THROUGH
-        paste(image, self._picture, size // 2, size // 2, show_through=show_through)
+            self._corner.choose(image, self._picture, result, margin=size // 2)
+        show_through = _SHOW_THROUGH_OVER_OBJECT if self._corner.covers_an_object else _SHOW_THROUGH
+        paste(image, self._picture, *self._corner.place, show_through=show_through)
 
     def _compose(self, result: Result, tracks: list[Track], size: int, rows: int) -> np.ndarray:
         notes = result.notes[: rows // 3]

@@ -74,6 +74,7 @@ def _serve(title: str, requests: IO[bytes], replies: IO[bytes]) -> None:
             cv2.imshow(name, image)
             if not sized:
                 cv2.resizeWindow(name, width, height)
+                cv2.moveWindow(name, 40, 40)  # it was placed while small, and may now overhang
                 sized = True
         key = cv2.waitKey(1)
         if cv2.getWindowProperty(name, cv2.WND_PROP_VISIBLE) == 0:

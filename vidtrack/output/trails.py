@@ -38,7 +38,4 @@ class Trails:
 
     def draw(self, canvas: Canvas, identity: int, box: Box) -> None:
         points = [point for _, point in self._trails.get(identity, ())] + [foot(box)]
-        # The tail is a hairline, so that a still picture shows the direction.
-        middle = len(points) // 2
-        canvas.path(points[: middle + 1], colour_of(identity))
-        canvas.path(points[middle:], colour_of(identity), canvas.stroke)
+        canvas.tapered_path(points, colour_of(identity))

@@ -36,7 +36,7 @@ _LAYERS = {
     "c": ("clouds", "particles"),
 }
 _ESCAPE = "\x1b"
-_FIRST_SIZE = (1024, 720)
+_FIRST_SIZE = (1000, 640)
 _SMALLEST = (320, 240)
 _KEY_SECONDS = 0.02  # between looks at the keyboard when no frame comes
 _STATUS_SECONDS = 0.5
@@ -186,7 +186,7 @@ class Window:
             size = max(1, round(across * zoom)), max(1, round(down * zoom))
             picture = self._overlay.draw(self._result, size)
         else:
-            picture = lettered("waiting for the first frame", 16, GREY)
+            picture = lettered("starting; the first run also compiles, which takes some seconds", 16, GREY)
         image = np.zeros((height, width, 3), np.uint8)
         paste(image, picture, (width - picture.shape[1]) // 2, (room - picture.shape[0]) // 2)
         paste(image, bar, 0, room)

@@ -121,8 +121,9 @@ def test_occupancy_falls_when_a_track_exits_or_vanishes():
     assert found == [("enter", 1, 1), ("enter", 2, 2), ("leave", 1, 1), ("leave", 2, 0)]
 
 
-def test_an_ignored_zone_reports_nothing():
-    assert events(walk((200, 200)), zones=[TILL | {"ignore": True}]) == []
+@pytest.mark.parametrize("flag", ["ignore", "private"])
+def test_an_ignored_or_private_zone_reports_nothing(flag):
+    assert events(walk((200, 200)), zones=[TILL | {flag: True}]) == []
 
 
 def beside(frames, *others):

@@ -89,8 +89,7 @@ class Monitor:
 
     def _show(self, camera: Supervisor) -> None:
         if self._broker:
-            zones = [zone.name for zone in camera.task.scene.zones if not zone.ignore]
-            self._broker.show(camera.name, camera.status, zones)
+            self._broker.show(camera.name, camera.status, camera.occupancy())
 
     def _keep_tidy(self) -> None:
         while not self.stopping.is_set():

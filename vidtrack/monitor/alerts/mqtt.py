@@ -56,12 +56,12 @@ class Broker:
                 return
         raise OSError("no acknowledgement")
 
-    def show(self, camera: str, status: Status, zones: list[str]) -> None:
+    def show(self, camera: str, status: Status, zones: dict[str, int]) -> None:
         """Publish whatever has changed about a camera."""
         state = {
             "online": status.state == "online",
             "objects": status.objects,
-            "zones": {key_of(zone): status.occupancy.get(zone, 0) for zone in zones},
+            "zones": {key_of(zone): inside for zone, inside in zones.items()},
         }
         messages = announcements(self._config, camera, zones) if self._config.discovery else {}
         messages[f"{self._config.topic}/{key_of(camera)}/state"] = json.dumps(state)

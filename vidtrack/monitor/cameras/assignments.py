@@ -22,8 +22,10 @@ def assignment_for(camera: CameraConfig, config: WatchConfig) -> Assignment:
     # The page says what the panel would, without covering the picture.
     if not (camera.settings and "panel" in load_settings(camera.settings).output.model_fields_set):
         settings = settings.changed(output={"panel": False})
-    if settings.routines.model and not settings.routines.model.is_file():
-        raise InputError(f"there is no file {settings.routines.model}; make it with vidtrack learn routines")
+    if settings.routines.model:
+        from vidtrack.reasoning.routines.model import load_model
+
+        load_model(settings.routines.model)
     path = scene_path(camera, config)
     # A scene that was named must exist: a typing mistake must not lay private zones open.
     scene = load_scene(path) if camera.scene or path.exists() else Scene()

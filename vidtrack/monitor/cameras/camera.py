@@ -5,6 +5,8 @@ import threading
 import time
 from collections.abc import Callable
 
+import numpy as np
+
 from vidtrack.errors import InputError
 from vidtrack.monitor.cameras.encoder import ClipEncoder, jpeg
 from vidtrack.monitor.cameras.feed import Feed
@@ -141,4 +143,15 @@ class Camera:
 
     def _report(self, event: Event, clock: float, recorded: bool = True) -> None:
         clip = self._recorder.cover(event.type, event.time) if recorded else (None, None)
-        self._send(Sighting(json.loads(event_rows([event])), clock, *clip))
+        self._send(
+            Sighting(json.loads(event_rows([event])) | _whereabouts(event, self._view.result), clock, *clip)
+        )
+
+
+def _whereabouts(event: Event, result: Result | None) -> dict[str, list[float]]:
+    """The box of the event's first object, in fractions of the picture."""
+    if result and result.size:
+        for track in result.tracks:
+            if track.id in event.ids[:1]:
+                return {"view_box": np.divide(track.box, result.size * 2).round(3).tolist()}
+    return {}

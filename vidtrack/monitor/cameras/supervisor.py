@@ -22,6 +22,7 @@ from vidtrack.monitor.cameras.messages import (
     Stop,
 )
 from vidtrack.monitor.trouble import Trouble
+from vidtrack.reasoning.zones.visits import counted_zones
 from vidtrack.scene import Scene
 
 START_UP = 180.0  # seconds allowed on top of the watchdog's, while kernels may be compiling
@@ -66,6 +67,9 @@ class Supervisor:
         """Over all the processes that this camera has had."""
         totals = {name: self._earlier[name] + getattr(self.status, name) for name in TOTALS}
         return totals | {"restarts": self.restarts}
+
+    def occupancy(self) -> dict[str, int]:
+        return {zone.name: self.status.occupancy.get(zone.name, 0) for zone in counted_zones(self.task.scene)}
 
     def use_scene(self, scene: Scene) -> None:
         with self._lock:

@@ -54,7 +54,7 @@ def _camera_report(camera: Supervisor) -> Json:
         "size": status.size,
         "fps": status.fps,
         "objects": status.objects,
-        "zones": {zone.name: status.occupancy.get(zone.name, 0) for zone in scene.zones if not zone.ignore},
+        "zones": camera.occupancy(),
         "lines": [line.name for line in scene.lines],
         **camera.totals(),
     }

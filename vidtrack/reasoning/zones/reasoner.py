@@ -8,7 +8,7 @@ import numpy as np
 from vidtrack.reasoning.zones.crossings import LineCounter
 from vidtrack.reasoning.zones.footing import footing_of
 from vidtrack.reasoning.zones.left_behind import LeftObjects
-from vidtrack.reasoning.zones.visits import Change, ZoneVisits
+from vidtrack.reasoning.zones.visits import Change, ZoneVisits, counted_zones
 from vidtrack.records import Event, Result, State, Track
 from vidtrack.scene import Scene
 from vidtrack.settings.zones import ZoneSettings
@@ -19,7 +19,7 @@ FORGET_AFTER = 30.0  # seconds after which a track that vanished without an exit
 class ZoneReasoner:
     def __init__(self, settings: ZoneSettings, scene: Scene) -> None:
         self._margin, self._scene = settings.margin, scene
-        self._zones = [ZoneVisits(zone, settings.settle) for zone in scene.zones if not zone.ignore]
+        self._zones = [ZoneVisits(zone, settings.settle) for zone in counted_zones(scene)]
         # `in` is defined in the picture, whichever way the floor's axes turn.
         self._lines = {
             line.name: LineCounter(line.end, line.start)

@@ -4,9 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from vidtrack.reasoning.zones.footing import Footing
-from vidtrack.scene import Zone
+from vidtrack.scene import Scene, Zone
 
 Change = tuple[str, dict[str, Any]]  # an event's type and details
+
+
+def counted_zones(scene: Scene) -> list[Zone]:
+    """Ignored and private zones report nothing, unless they were given a time for loitering."""
+    return [zone for zone in scene.zones if zone.loiter_after or not (zone.ignore or zone.private)]
 
 
 @dataclass(slots=True)

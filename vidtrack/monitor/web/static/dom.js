@@ -21,7 +21,7 @@ export const icon = (name) => svg("svg", { class: "icon" }, svg("use", { href: `
 
 /** Replace a select's [value, label] options, keeping its choice if that is still offered. */
 export function offer(select, options) {
-  const chosen = select.value;
+  const chosen = select.selectedOptions[0]?.value;
   select.replaceChildren(...options.map(([value, label]) => html("option", { value }, label)));
   if (options.some(([value]) => value === chosen)) select.value = chosen;
 }

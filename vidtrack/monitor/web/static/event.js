@@ -20,23 +20,30 @@ const KINDS = {
   split: { label: "Moved apart", minor: true },
   step: { label: "Step recognised", minor: true, words: (e) => e.step.replaceAll("_", " ") },
 };
+const RECORDING_LAG = 2000; // ms until a moment can be read back from its clip
 const CROSSINGS = { in: { icon: "in", tone: "good" }, out: { icon: "out", tone: "second" } };
 
 export const HIGHLIGHTS = Object.keys(KINDS).filter((type) => !KINDS[type].minor);
 
 export const typeLabel = (type) => KINDS[type]?.label ?? type.replaceAll("_", " ");
 
-/** The event's own moment; or else, as while that is still being written, the clip's thumbnail. */
-function still({ name, offset }, glance) {
-  const thumbnail = `/clips/${name}.jpg`;
-  const moment = `${thumbnail}?at=${Math.max(0, offset + glance).toFixed(1)}`;
-  const attempts = [`${moment}&again`, thumbnail];
-  const image = html("img", { alt: "", loading: "lazy", src: moment });
-  image.onload = () => (image.style.opacity = 1);
-  image.onerror = () => {
-    image.style.opacity = 0;
-    if (attempts.length) setTimeout(() => (image.src = attempts.shift()), 1500);
-  };
+/** Enlarge a still around the object that the event is about. */
+function closeUp([left, top, width, height]) {
+  const zoom = Math.min(2.6, Math.max(1.01, 0.45 / Math.max(width, height)));
+  const origin = (centre) => `${100 * Math.min(1, Math.max(0, (centre * zoom - 0.5) / (zoom - 1)))}%`;
+  return { scale: zoom, transformOrigin: `${origin(left + width / 2)} ${origin(top + height / 2)}` };
+}
+
+/** The event's own moment, once that has been recorded; failing that, the clip's thumbnail. */
+function still({ clip, clock, view_box: box }, glance) {
+  const thumbnail = `/clips/${clip.name}.jpg`;
+  const moment = `${thumbnail}?at=${Math.max(0, clip.offset + glance).toFixed(1)}`;
+  const attempts = [moment, `${moment}&again`, thumbnail];
+  const image = html("img", { alt: "", loading: "lazy" });
+  const attempt = (wait) => attempts.length && setTimeout(() => (image.src = attempts.shift()), wait);
+  image.onload = () => Object.assign(image.style, { opacity: 1 }, box && attempts.length ? closeUp(box) : {});
+  image.onerror = () => attempt(RECORDING_LAG);
+  attempt(Math.min(RECORDING_LAG, new Date(clock) - Date.now() + RECORDING_LAG));
   return image;
 }
 
@@ -48,7 +55,7 @@ export function eventRow(event) {
   return html(
     "button",
     { class: "event", "data-tone": kind.tone, disabled: !event.clip, onclick },
-    html("span", { class: "still" }, event.clip ? [icon("play"), still(event.clip, kind.glance)] : icon("live")),
+    html("span", { class: "still" }, event.clip ? [icon("play"), still(event, kind.glance)] : icon("live")),
     html(
       "span",
       { class: "words" },

@@ -1,0 +1,130 @@
+import re
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from benchmarks.watching import PATIENCE, Watch, until
+from tests.needs import program
+from vidtrack.scene import load_scene
+
+CAMERA, LINE, PASSWORD = "<img src=x> & co", "<b>door</b>", "open sesame"
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+DESKTOP = {"viewport": {"width": 1280, "height": 900}}
+PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
+
+expect.set_options(timeout=PATIENCE * 1000)
+
+
+@pytest.fixture(scope="module")
+def watch(tmp_path_factory, walker):
+    folder = tmp_path_factory.mktemp("page")
+    (folder / "scene.toml").touch()
+    camera = {"name": CAMERA, "source": walker, "loop": True, "scene": "scene.toml"}
+    with Watch(folder, PASSWORD, cameras=[camera], web={"password": PASSWORD}, clips={"longest": 4}) as watch:
+        yield watch
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = program("chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def page(request, browser, watch):
+    """Signed in. Fails the test on a script error, or on anything loaded from elsewhere."""
+    page, faults = browser.new_page(**request.param), []
+    page.set_default_timeout(PATIENCE * 1000)
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("console", lambda line: "Content Security" in line.text and faults.append(line.text))
+    page.on("request", lambda sent: watch.address in sent.url or faults.append(sent.url))
+    page.goto(watch.address)
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_role("button", name="Sign in").click()
+    yield page
+    page.close()
+    assert faults == []
+
+
+def visit(page, view):
+    page.get_by_role("link", name=view, exact=True).click()
+
+
+def spot(page, x, y):
+    page.locator("#board-picture[src]").scroll_into_view_if_needed()
+    box = page.locator("#board").bounding_box()
+    return box["x"] + x * box["width"], box["y"] + y * box["height"]
+
+
+def drag(page, start, end):
+    page.mouse.move(*spot(page, *start))
+    page.mouse.down()
+    page.mouse.move(*spot(page, *end), steps=3)
+    page.mouse.up()
+
+
+def save(page, watch):
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(page.locator("#outcome")).to_contain_text("Saved.")
+    return load_scene(watch.folder / "scene.toml")
+
+
+@pytest.mark.parametrize("page", [DESKTOP], indirect=True)
+def test_draw_a_line_see_a_crossing_counted_and_play_its_clip(page, watch):
+    visit(page, "Zones")
+    page.get_by_role("button", name="Add line").click()
+    drag(page, (0.4, 0.2), (0.5, 0.9))
+    drag(page, (0.4, 0.2), (0.5, 0.2))
+    page.get_by_label("Name").fill(LINE)
+    page.get_by_role("button", name="Swap in and out").click()
+    [line] = save(page, watch).lines
+    assert (*line.start, *line.end) == pytest.approx((0.5, 0.9, 0.5, 0.2), abs=0.01)
+
+    visit(page, "Live")
+    expect(page.locator(".camera h2")).to_have_text(CAMERA)
+    expect(page.locator(".camera img")).to_have_js_property("naturalWidth", 320)
+    expect(page.locator(".camera footer")).to_contain_text(re.compile(rf"{LINE} today: [1-9]\d* in, 0 out"))
+    visit(page, "Counts")
+    expect(page.locator(".total").first).to_contain_text(re.compile(rf"{LINE}[1-9]\d* in"))
+
+    # First, in all likelihood, while the clip is still being recorded; then once it is finished.
+    for _ in range(2):
+        visit(page, "Events")
+        page.get_by_label("Where").select_option(LINE)
+        expect(page.locator("#timeline")).not_to_contain_text("Came into view")
+        page.locator("#timeline").get_by_role("button", name=f"Went in at {LINE}").last.click()
+        playing = "video => video.videoWidth == 320 && video.getVideoPlaybackQuality().totalVideoFrames > 3"
+        until(lambda: page.locator("video").evaluate(playing))  # noqa: B023 (called at once)
+        page.get_by_role("button", name="Close").click()
+        until(lambda: watch.every("events", type="cross")[0]["clip"]["ready"])
+        page.reload()
+
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download CSV").click()
+    assert f"cross,{LINE},in" in download.value.path().read_text()
+
+
+@pytest.mark.parametrize("page", [PHONE], indirect=True)
+def test_on_a_phone_a_zone_and_the_floor_are_tapped_in_and_every_view_fits(page, watch):
+    corners = [(0.1, 0.1), (0.4, 0.1), (0.4, 0.4), (0.1, 0.4)]
+    visit(page, "Zones")
+    page.get_by_role("button", name="Add zone").tap()
+    for corner in [*corners, corners[0]]:
+        page.touchscreen.tap(*spot(page, *corner))
+    page.get_by_label("Private").check()
+    page.get_by_role("button", name="Mark floor").tap()
+    for corner in corners:
+        page.touchscreen.tap(*spot(page, *corner))
+    page.get_by_label("From 1 to 2").fill("3")
+    page.get_by_label("From 2 to 3").fill("2")
+    scene = save(page, watch)
+    [zone] = scene.zones
+    assert zone.private
+    assert sum(zone.polygon, ()) == pytest.approx(sum(corners, ()), abs=0.01)
+    assert scene.floor.to_metres((128, 96)) == pytest.approx((3, 2), abs=0.1)
+
+    for view, content in (("Live", ".chip"), ("Events", "#timeline .event"), ("Counts", ".column")):
+        visit(page, view)
+        expect(page.locator(content).first).to_be_visible()
+        assert page.evaluate("document.documentElement.scrollWidth") == PHONE["viewport"]["width"]

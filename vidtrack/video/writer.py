@@ -21,6 +21,11 @@ _TICKS = 30_000  # a second; the usual frame rates all divide it
 _KEYFRAME_TICKS = 2 * _TICKS
 _LONGEST_FRAME = 3600 * _TICKS  # MP4 cannot hold a frame for a day, so a longer one is repeated
 _BT601, _VIDEO_RANGE = 6, 1  # FFmpeg's codes for what OpenCV's conversion gives
+TUNING = {
+    "tune": "zerolatency",  # looking ahead holds seconds of frames, which a kill would lose
+    # A fixed camera has no cuts, fades or wide motion; not searching for them saves a quarter of the time.
+    "x264-params": "scenecut=0:weightp=0:me=dia:partitions=i8x8,i4x4:aq-mode=0",
+}
 
 
 class _Writer:
@@ -93,12 +98,11 @@ class VideoWriter(_Writer):
         sound: Sound | None = None,
         live: bool = False,
         preset: str = "veryfast",
-        crf: int = 23,
+        crf: int = 26,
     ) -> None:
         flags = "empty_moov+default_base_moof+" + ("skip_trailer" if live else "hybrid_fragmented")
         super().__init__(path, "mp4", _TICKS, {"movflags": flags, "frag_duration": "500000"})
-        # An encoder that looks ahead holds seconds of frames, which a kill would lose.
-        self._options = {"preset": preset, "crf": str(crf), "tune": "zerolatency"}
+        self._options = {"preset": preset, "crf": str(crf), **TUNING}
         self._sound = sound
         self._track: SoundTrack | None = None
         self._keyframe = 0

@@ -15,7 +15,7 @@ from vidtrack.text.cells import safe_cell
 from vidtrack.text.decode import read_text
 from vidtrack.text.mot import read_mot
 from vidtrack.text.table import read_table
-from vidtrack.text.tracks import read_tracks
+from vidtrack.text.tracks import NoIdentities, read_observations, read_tracks
 
 HEADER = "time,id,x,y\n"
 CSV = HEADER + "0,1,8.457,3.5\n0.4,1,9.126,3.75\n0.4,2,-1.5,1234.25\n0.8,2,-1.25,1234.5\n"
@@ -89,6 +89,16 @@ def test_our_own_table_keeps_its_frames_boxes_and_states(tmp_path):
 def test_a_row_with_a_place_on_the_floor_needs_no_box(tmp_path):
     (result,) = read_tracks(saved(tmp_path, "time,id,x,y,left,top,width,height\n0,1,2,3,,,,\n"))
     assert (result.tracks[0].position, result.tracks[0].box) == ((2, 3), NO_BOX)
+
+
+@pytest.mark.parametrize(
+    "text", ["time,x,y\n0,1,2\n0,3,4\n", HEADER + "0,,1,2\n0,,3,4\n", "1,-1,1,2,3,4\n" * 2]
+)
+def test_rows_without_ids_are_observations_and_not_tracks(tmp_path, text):
+    with pytest.raises(NoIdentities):
+        read_tracks(saved(tmp_path, text))
+    (result,) = read_observations(saved(tmp_path, text))
+    assert ([(track.id, track.state) for track in result.tracks], result.events) == ([(-1, "normal")] * 2, ())
 
 
 def test_mot_times_come_from_the_option_then_seqinfo_then_the_default(tmp_path):

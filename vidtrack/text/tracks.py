@@ -1,5 +1,6 @@
 """Existing tracks (CSV, MOT or CAVIAR XML) as the results that the tracker would have given."""
 
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -14,9 +15,20 @@ from vidtrack.text.messages import problem
 from vidtrack.text.mot import track_table
 from vidtrack.text.sequence import SequenceInfo, info_beside
 from vidtrack.text.sightings import BOX, NO_ID, Sightings, checked_sightings
+from vidtrack.text.table import Table
 
 DEFAULT_FPS = 25.0
-_HEADERS = [(clock, "id", *place) for place in (("x", "y"), BOX) for clock in ("time", "frame")]
+_NO_ID = re.compile(r"(-1([.,]0*)?(e\+00)?)?")
+_HEADERS = [
+    (clock, *identity, *place)
+    for identity in (["id"], [])
+    for place in (("x", "y"), BOX)
+    for clock in ("time", "frame")
+]
+
+
+class NoIdentities(InputError):
+    """The rows are observations, with nothing to say which object each is of."""
 
 
 def read_tracks(path: Path | str, *, fps: float | None = None, size: Size | None = None) -> Iterator[Result]:
@@ -25,23 +37,38 @@ def read_tracks(path: Path | str, *, fps: float | None = None, size: Size | None
     Every row becomes one track, and no track is added: an object's first row is `new`, and its last is
     `exit` unless the file ends there. The `new` event of an id that was text holds that `name`.
     """
-    if fps is not None and not 1e-6 <= fps <= 1e6:
-        raise InputError(f"the frame rate must be a positive number, not {fps:g}")
-    path, text = Path(path), read_text(path)
-    known = SequenceInfo(CAVIAR_FPS, CAVIAR_SIZE) if is_xml(text) else info_beside(path)
-    table = track_table(path, text, _HEADERS)
+    table, fps, size = _read(Path(path), fps, size)
+    if len(table.lines) and all(map(_NO_ID.fullmatch, table.texts.get("id", ()))):
+        raise NoIdentities(f"{path}: has no id column, or only the id -1 of detections; tracks need ids")
     sightings = checked_sightings(table)
     if (sightings.numbers["id"] == NO_ID).any():
-        raise problem(path, None, "has the id -1 of detections, not tracks; give it to track --detections")
-    return _results(sightings, fps or known.fps or DEFAULT_FPS, size or known.size)
+        raise problem(path, None, "some rows have the id -1 of detections; give every row an id, or none")
+    return _results(sightings, fps, size)
+
+
+def read_observations(
+    path: Path | str, *, fps: float | None = None, size: Size | None = None
+) -> Iterator[Result]:
+    """As `read_tracks`, but ids are not read: every track has the id -1, and there are no events."""
+    table, fps, size = _read(Path(path), fps, size)
+    return _results(checked_sightings(table, detections=True), fps, size)
+
+
+def _read(path: Path, fps: float | None, size: Size | None) -> tuple[Table, float, Size | None]:
+    if fps is not None and not 1e-6 <= fps <= 1e6:
+        raise InputError(f"the frame rate must be a positive number, not {fps:g}")
+    text = read_text(path)
+    known = SequenceInfo(CAVIAR_FPS, CAVIAR_SIZE) if is_xml(text) else info_beside(path)
+    return track_table(path, text, _HEADERS), fps or known.fps or DEFAULT_FPS, size or known.size
 
 
 def _results(sightings: Sightings, fps: float, size: Size | None) -> Iterator[Result]:
     columns = sightings.numbers
     times = columns["time"] if "time" in columns else (columns["frame"] - 1) / fps
     starts = np.unique(times, return_index=True)[1].tolist()
-    firsts, exits = _firsts_and_exits(sightings, times)
-    states = _given_states(sightings)
+    identified = NO_ID not in columns["id"]
+    firsts, exits = _firsts_and_exits(sightings, times) if identified else (set(), set())
+    states = _given_states(sightings) if identified else []
     for count, (start, end) in enumerate(pairwise([*starts, len(times)]), 1):
         time, number = float(times[start]), int(columns["frame"][start]) if "frame" in columns else count
         tracks, events = [], []

@@ -102,6 +102,7 @@ def test_each_hang_up_gives_one_pair_of_events():
             until(lambda count=count: events.extend(source.take_events()) or len(events) == 2 * count)
     assert [event.type for event in events] == ["camera_offline", "camera_online"] * 3
     assert source.report.reconnects == 3
+    assert events[0].details["reason"] == "the camera hung up"
 
 
 def test_the_size_may_change_within_a_connection():

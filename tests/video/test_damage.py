@@ -1,12 +1,17 @@
 """Damaged and unusable recordings: what can be read is read, and the rest is named."""
 
+import errno
 import os
 import random
 import shutil
+from itertools import islice
+from types import SimpleNamespace
 
+import av
 import numpy as np
 import pytest
 
+from tests.servers.mjpeg import MjpegServer
 from tests.video.clips import (
     FRAMES,
     RATE,
@@ -19,6 +24,7 @@ from tests.video.clips import (
     write_clip,
 )
 from vidtrack import InputError, open_video
+from vidtrack.video.decoding import readable_packets
 
 
 def spoil_packets(path, which):
@@ -77,6 +83,29 @@ def test_a_cut_file_gives_what_it_has(base, tmp_path, name, options):
     assert not report.complete and "ends early" in report.warnings[-1]
     assert (report.read_seconds, report.expected_seconds) == pytest.approx((2, 4), abs=0.35)
     assert read(path, duration=1)[1].complete
+
+
+def test_a_failing_disk_is_not_taken_for_the_end_of_a_bare_stream(base, tmp_path, monkeypatch):
+    def failing_after_thirty(container):
+        packets = islice(container.demux(), 30)
+
+        def demux():
+            yield from packets
+            raise av.error.OSError(errno.EIO, "Input/output error")
+
+        return readable_packets(SimpleNamespace(demux=demux))
+
+    monkeypatch.setattr("vidtrack.video.reader.readable_packets", failing_after_thirty)
+    frames, report = read(convert(base, tmp_path / "a.h264", "-c copy"))
+    assert len(frames) == 30 and not report.complete and "could not be read beyond" in report.warnings[0]
+
+
+def test_a_playlist_cannot_reach_a_server(tmp_path):
+    with MjpegServer() as server, pytest.raises(InputError):
+        playlist = f"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{server.url}.ts\n#EXT-X-ENDLIST\n"
+        (tmp_path / "a.m3u8").write_text(playlist)
+        open_video(tmp_path / "a.m3u8")
+    assert server.requests == 0
 
 
 def test_a_pause_in_a_recording_is_kept_and_told(tmp_path):

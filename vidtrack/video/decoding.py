@@ -1,6 +1,6 @@
 """Decoding that carries on past damage. PyAV's own loops end at the first bad packet."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -28,8 +28,8 @@ class Damage:
         return [f"{what}: {count}" for what, count in counts.items() if count > 0]
 
 
-def readable_packets(container: InputContainer) -> Iterator[Packet]:
-    """Every stream's packets, until the end or until reading fails for good."""
+def readable_packets(container: InputContainer) -> Generator[Packet, None, bool]:
+    """Every stream's packets. Returns True at the end, or False if reading fails for good."""
     failures = 0
     while failures < _MOST_FAILED_READS:
         try:
@@ -37,11 +37,12 @@ def readable_packets(container: InputContainer) -> Iterator[Packet]:
                 if packet.size:
                     failures = 0
                     yield packet
-            return
+            return True
         except IndexError:  # how PyAV ends a file in which new streams turned up
-            return
+            return True
         except av.FFmpegError:
             failures += 1
+    return False
 
 
 class Decoder:

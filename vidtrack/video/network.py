@@ -1,5 +1,6 @@
 """One connection to a network camera: RTSP, MJPEG over HTTP, and their kin."""
 
+import errno
 import time
 
 import av
@@ -34,9 +35,12 @@ def connect(url: str, settings: StreamSettings) -> Connection:
             yield from _arrivals(container, settings)
         failure = _named(ConnectionError())
     except av.FFmpegError as error:
-        # RTSP calls a handshake that timed out "invalid data".
-        timed_out = not opened and time.monotonic() - began >= settings.open_timeout
-        failure = _named(TimeoutError() if timed_out else error)
+        if not opened and time.monotonic() - began >= settings.open_timeout:
+            failure = _named(TimeoutError())  # which RTSP calls invalid data
+        elif opened and error.errno == errno.EIO:
+            failure = _named(ConnectionError())  # which HTTP calls an input/output error
+        else:
+            failure = _named(error)
     except IndexError:  # how PyAV ends a connection in which new streams turned up
         failure = _named(ConnectionError())
     except InputError as error:

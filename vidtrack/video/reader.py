@@ -38,6 +38,7 @@ class Reader:
         self.stream = main_video(self.container, path)
         self.decoder = Decoder(self.stream)
         self.others_end = 0.0  # how far the other streams reach, where the header has one length for all
+        self.gave_up = False  # reading failed before the end
         self._tick = float(self.stream.time_base or 1)
         self._bare = is_bare(self.container)
         # These store only the decoding order; the presentation stamps that FFmpeg invents are unsorted.
@@ -132,8 +133,11 @@ class Reader:
 
     def _restamped(self) -> Iterator[Packet]:
         restamp = counted if self._bare else unbroken
-        packets = self._own(readable_packets(self.container))
+        packets = self._own(self._all_packets())
         return restamp(packets, max(1, round(1 / self.rate / self._tick)))
+
+    def _all_packets(self) -> Iterator[Packet]:
+        self.gave_up = not (yield from readable_packets(self.container))
 
     def _own(self, packets: Iterable[Packet]) -> Iterator[Packet]:
         index, last = self.stream.index, None

@@ -94,6 +94,9 @@ class Recording(Source):
         report.warnings += damage.warnings()
         if cut_short:
             report.warnings.append(f"the file ends early: {read:.1f} s of {expected:.1f} s could be read")
+        elif self._reader.gave_up and report.expected_seconds is None:
+            cut_short = True
+            report.warnings.append(f"the file could not be read beyond {end:.1f} s")
         elif others > read:  # the header's length was that of the sound
             expected = read
         report.expected_seconds, report.read_seconds = max(expected, read), read - paused_by_damage

@@ -9,7 +9,7 @@ import cv2
 import psutil
 
 from benchmarks.measure import DATA, publish
-from benchmarks.watching import Watch, until
+from benchmarks.watching import Watch
 from vidtrack.video.source import open_video
 from vidtrack.video.writer import VideoWriter
 
@@ -47,6 +47,7 @@ def measure(watch: Watch) -> dict[str, object]:
         sum(camera[total] for camera in after) - sum(camera[total] for camera in before)
         for total in ("frames", "dropped", "unrecorded", "restarts")
     )
+    together = sum(process.memory_full_info().pss for process in (main, *main.children(recursive=True)))
     return {
         "Cameras": len(cameras),
         "Frames tracked": frames,
@@ -56,8 +57,7 @@ def measure(watch: Watch) -> dict[str, object]:
         "Cores in use": f"{cores:.2f}",
         "Cameras that fill one core": f"{len(cameras) / cores:.1f}",
         "Largest camera process, resident MB": round(peak / 1e6),
-        "Of which not shared, MB": round(max(camera.memory_full_info().uss for camera in cameras) / 1e6),
-        "Main process, resident MB": round(main.memory_info().rss / 1e6),
+        "All processes together, shared pages counted once, MB": round(together / 1e6),
     }
 
 
@@ -67,8 +67,6 @@ def main() -> None:
         folder = Path(name)
         (folder / "scene.toml").write_text(SCENE)
         camera = {"source": write_footage(folder / "footage.mp4"), "scene": "scene.toml", "loop": True}
-        with Watch(folder, cameras=[camera | {"name": "compiling"}]) as watch:  # fills the kernels' cache
-            until(lambda: watch.get("/api/events", type="cross")["events"])
         with Watch(folder, cameras=[camera | {"name": f"camera {n}"} for n in range(count)]) as watch:
             publish("watch-cameras", ["Measure", "Result"], measure(watch).items())
 

@@ -30,7 +30,7 @@ def test_a_hung_camera_is_restarted_while_another_carries_on_and_none_outlives_i
         assert not psutil.pid_exists(hung["pid"])
         assert watch.cameras()[1]["frames"] > other["frames"] + 10
 
-        orphans = psutil.Process(watch.process.pid).children()
+        orphans = psutil.Process(watch.process.pid).children(recursive=True)
         watch.process.kill()
         until(lambda: all(map(has_ended, orphans)))
 

@@ -27,7 +27,14 @@ def _known_type(type: str) -> str:
     return type
 
 
+def _long_enough(secret: SecretStr) -> SecretStr:
+    if len(secret) < 8:
+        raise ValueError("needs at least 8 characters")
+    return secret
+
+
 EventType = Annotated[str, AfterValidator(_known_type)]
+WebSecret = Annotated[SecretStr, AfterValidator(_long_enough)]
 
 
 def key_of(name: str) -> str:
@@ -54,8 +61,8 @@ class CameraConfig(Section):
 class WebConfig(Section):
     host: str = Field(default="127.0.0.1", min_length=1)
     port: int = Field(default=8080, ge=0, le=65535)
-    password: SecretStr | None = Field(default=None, min_length=8)
-    token: SecretStr | None = Field(default=None, min_length=8)
+    password: WebSecret | None = None
+    token: WebSecret | None = None
     names: tuple[str, ...] = ()  # further host names by which browsers reach the page
 
 

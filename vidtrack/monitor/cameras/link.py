@@ -1,18 +1,17 @@
-"""One end of the pipes between the main process and a camera's."""
+"""One end of the pipe between the main process and a camera's."""
 
-import pickle
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
+from multiprocessing.connection import Connection
 from queue import SimpleQueue
-from typing import IO
 
 
 class Link:
     """Sending never waits, so that neither process can be held up by the other."""
 
-    def __init__(self, incoming: IO[bytes], outgoing: IO[bytes]) -> None:
-        self._incoming, self._outgoing = incoming, outgoing
+    def __init__(self, pipe: Connection) -> None:
+        self._pipe = pipe
         self._unsent: SimpleQueue[object] = SimpleQueue()
         self._sender = threading.Thread(target=self._keep_sending, name="link", daemon=True)
         self._sender.start()
@@ -22,16 +21,15 @@ class Link:
 
     def __iter__(self) -> Iterator[object]:
         """The messages from the other end, until it closes or dies."""
-        with self._incoming, suppress(EOFError, pickle.UnpicklingError, OSError):
+        with suppress(EOFError, OSError):
             while True:
-                yield pickle.load(self._incoming)
+                yield self._pipe.recv()
 
-    def close(self) -> None:
+    def finish_sending(self) -> None:
         self._unsent.put(None)
         self._sender.join(5)
 
     def _keep_sending(self) -> None:
-        with suppress(OSError), self._outgoing:
+        with suppress(OSError):
             for message in iter(self._unsent.get, None):
-                pickle.dump(message, self._outgoing)
-                self._outgoing.flush()
+                self._pipe.send(message)

@@ -1,8 +1,5 @@
 """The main process's side of one camera: starting it, listening to it, and restarting it."""
 
-import os
-import subprocess
-import sys
 import threading
 import time
 from collections import Counter
@@ -21,6 +18,7 @@ from vidtrack.monitor.cameras.messages import (
     Status,
     Stop,
 )
+from vidtrack.monitor.cameras.process import start_process
 from vidtrack.monitor.trouble import Trouble
 from vidtrack.reasoning.zones.visits import counted_zones
 from vidtrack.scene import Scene
@@ -30,9 +28,6 @@ WARM_FRAMES = 10
 FIRST_PAUSE, LONGEST_PAUSE = 0.5, 30.0  # seconds before a restart; doubled while restarts follow closely
 STOP_WAIT = 10.0
 TOTALS = ("frames", "dropped", "reconnects", "live_pictures", "unrecorded")
-
-# Threads and malloc arenas for each core would multiply by the number of cameras.
-_FRUGAL = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "2"}
 
 
 class Supervisor:
@@ -60,7 +55,7 @@ class Supervisor:
         self._stopping.set()
 
     def join(self) -> None:
-        if self._thread.is_alive():
+        if self.status.state != "starting" or self._link:  # a process still to come is not worth the wait
             self._thread.join()
 
     def totals(self) -> dict[str, int]:
@@ -97,8 +92,8 @@ class Supervisor:
             started = time.monotonic()
             try:
                 cause = self._run_process()
-            except OSError as error:
-                cause = f"cannot start its process: {error.strerror}"
+            except (OSError, EOFError) as error:
+                cause = f"cannot start its process: {error}"
             self._earlier.update({name: getattr(self.status, name) for name in TOTALS})
             self.status = Status(state="restarting", size=self.status.size, problem=cause)
             self._report(self.name, CameraGone())
@@ -110,16 +105,10 @@ class Supervisor:
             self._stopping.wait(pause)
 
     def _run_process(self) -> str:
-        """Returns why it ended. The source travels by pipe: a command line would show its password."""
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "vidtrack.monitor.cameras"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=_FRUGAL | os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-        )
-        assert process.stdin and process.stdout
+        """Returns why it ended."""
+        process, pipe = start_process()
         self.pid, self._heard, self._failure = process.pid, time.monotonic(), None
-        link = Link(process.stdout, process.stdin)
+        link = Link(pipe)
         with self._lock:
             self._link = link
             link.send(self.task)
@@ -130,14 +119,15 @@ class Supervisor:
             link.send(Stop())
             listener.join(STOP_WAIT)
         process.kill()
-        listener.join()
-        link.close()
+        listener.join(STOP_WAIT)
+        link.finish_sending()
+        pipe.close()
         with self._lock:
             self._link = self.pid = None
         for plain in (False, True):
             self._deliver(Jpeg(plain, None))
-        code = process.wait()
-        return self._failure or ("it hung" if hung else f"its process ended with status {code}")
+        process.join()
+        return self._failure or ("it hung" if hung else f"its process ended with status {process.exitcode}")
 
     def _watch(self, listener: threading.Thread) -> bool:
         """Until the process ends, must stop, or (True) hangs."""

@@ -1,6 +1,7 @@
 """The list of clips, kept true to the folder that holds them."""
 
 import os
+import threading
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -17,6 +18,7 @@ class ClipStore:
     def __init__(self, database: Database, folder: Path) -> None:
         self._database = database
         self.folder = folder
+        self._sweeping = threading.RLock()  # or a recovery could list a clip that is being deleted
 
     def add(self, camera: str, name: str, seconds: float | None = None) -> None:
         """List a clip that is no longer being written, or delete it if nothing in it plays."""
@@ -42,19 +44,23 @@ class ClipStore:
     def recover(self, cameras: Iterable[str], others_too: bool = False) -> None:
         """List the clips that these cameras, none of them running, left unfinished."""
         names = {key_of(camera): camera for camera in cameras}
-        self._database.flush()
-        listed = {name for (name,) in self._database.rows("SELECT name FROM clips")}
-        found = [path for path in self.folder.glob("*") if path.suffix in SUFFIXES and not path.is_symlink()]
-        for name in sorted({path.stem for path in found} - listed):
-            if (parsed := parse_name(name)) and (others_too or parsed[0] in names):
-                self.add(names.get(parsed[0], parsed[0]), name)
-        self.delete([name for name in listed if self.path(name, ".mp4") is None])
+        with self._sweeping:
+            self._database.flush()
+            listed = {name for (name,) in self._database.rows("SELECT name FROM clips")}
+            found = [
+                path for path in self.folder.glob("*") if path.suffix in SUFFIXES and not path.is_symlink()
+            ]
+            for name in sorted({path.stem for path in found} - listed):
+                if (parsed := parse_name(name)) and (others_too or parsed[0] in names):
+                    self.add(names.get(parsed[0], parsed[0]), name)
+            self.delete([name for name in listed if self.path(name, ".mp4") is None])
 
     def delete(self, names: list[str]) -> None:
-        self._database.write(*(("DELETE FROM clips WHERE name = ?", (name,)) for name in names))
-        self._database.flush()  # on a full disk this fails, and the files must go all the same
-        for name in names:
-            self._unlink(name)
+        with self._sweeping:
+            self._database.write(*(("DELETE FROM clips WHERE name = ?", (name,)) for name in names))
+            self._database.flush()  # on a full disk this fails, and the files must go all the same
+            for name in names:
+                self._unlink(name)
 
     def path(self, name: str, suffix: str) -> Path | None:
         """Only ever a plain file of vidtrack's own, directly in the folder."""

@@ -1,5 +1,6 @@
-"""A camera's process: takes its orders on standard input, and reports on standard output."""
+"""A camera's process, and how it is started."""
 
+import multiprocessing
 import os
 import signal
 import sys
@@ -8,6 +9,8 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
 from queue import SimpleQueue
 
 from vidtrack.errors import InputError
@@ -16,19 +19,36 @@ from vidtrack.monitor.cameras.messages import Assignment, Failure, PictureReques
 from vidtrack.scene import Scene
 
 HEARTBEAT = 1.0  # seconds
+# Threads and malloc arenas for each core would multiply by the number of cameras.
+_FRUGAL = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "2"}
 
 
-def main() -> None:
+def start_process() -> tuple[BaseProcess, Connection]:
+    """The first call may take a minute, if kernels must be compiled."""
+    for name, value in _FRUGAL.items():
+        os.environ.setdefault(name, value)
+    if sys.platform == "linux":
+        context = multiprocessing.get_context("forkserver")
+        context.set_forkserver_preload(["vidtrack.monitor.cameras.template"])
+    else:  # where system libraries do not survive a fork
+        context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    with theirs:
+        process = context.Process(target=_main, args=(theirs,), daemon=True)
+        process.start()
+    return process, ours
+
+
+def _main(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process answers Ctrl-C, and then sends Stop
-    link = Link(sys.stdin.buffer, os.fdopen(os.dup(1), "wb"))
-    os.dup2(2, 1)  # whatever a library prints must stay out of the pipe
+    link = Link(pipe)
     orders: SimpleQueue[object] = SimpleQueue()
     _start(link, lambda: _listen(link, orders))
     with _fatal(link):
         task = orders.get()
         assert isinstance(task, Assignment)
         _serve(task, orders, link)
-    link.close()
+    link.finish_sending()
     os._exit(0)
 
 
@@ -81,9 +101,5 @@ def _fatal(link: Link) -> Iterator[None]:
         if not isinstance(error, InputError):
             traceback.print_tb(error.__traceback__)  # without the message, which may quote a password
         link.send(Failure(cause))
-        link.close()
+        link.finish_sending()
         os._exit(1)
-
-
-if __name__ == "__main__":
-    main()

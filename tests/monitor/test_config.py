@@ -1,0 +1,59 @@
+import re
+
+import pytest
+
+from benchmarks.measure import PROJECT
+from vidtrack.cli.main import main
+from vidtrack.monitor.config import key_of, load_config, name_sources
+
+CAMERA = "[[cameras]]\nname = 'door'\nsource = 'walker.mp4'\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "cameras: is missing"),
+        (CAMERA * 2, "two cameras are named 'door'"),
+        (CAMERA.replace("walker", "absent"), "there is no file"),
+        (CAMERA.replace("walker.mp4", "admin:hunter2@camera/stream"), "there is no file"),
+        (CAMERA + "scene = 'absent.toml'", "absent.toml"),
+        (CAMERA + "routines = 'walker.mp4'", "walker.mp4"),
+        (CAMERA + "[web]\npasword = 'hunter2hunter2'", "did you mean 'password'"),
+        (CAMERA + "[web]\npassword = 'hunter2'", "at least 8 characters"),
+        (CAMERA + "[[alerts]]\nmqtt = true", "add an [mqtt] table"),
+        (CAMERA + "[[alerts]]\ntypes = ['cross']", "say where it goes"),
+        (CAMERA + "[[alerts]]\nwebhook = 'file://hunter2'", "http://"),
+        (CAMERA + "[[alerts]]\nwebhook = 'http://user:hunter2'", "http://"),
+        (CAMERA + "[clips]\ntypes = ['crossing']", "did you mean 'cross'"),
+        ("data = 'walker.mp4'\n" + CAMERA + "[web]\nport = 0", "cannot keep data"),
+    ],
+)
+def test_a_bad_file_gets_one_line_without_secrets(tmp_path, capsys, text, cause):
+    (tmp_path / "walker.mp4").touch()
+    (tmp_path / "watch.toml").write_text(text)
+    with pytest.raises(SystemExit) as exit:
+        main(["watch", "--config", str(tmp_path / "watch.toml")])
+    [line] = capsys.readouterr().err.splitlines()
+    assert exit.value.code == 2
+    assert cause in line
+    assert "hunter2" not in line
+
+
+def test_cameras_are_named_after_their_sources():
+    sources = ["0", "rtsp://admin:p@ss/word@camera.example/main", "a/lobby.mp4", "b/lobby.mp4"]
+    names = [camera["name"] for camera in name_sources(sources)]
+    assert names == ["webcam 0", "camera.example", "lobby", "lobby 2"]
+
+
+def test_keys_are_plain_and_distinct():
+    keys = [key_of(name) for name in ("door", "Door", "door/", "../#", "\u9580", "x" * 80, "x" * 81)]
+    assert len(set(keys)) == len(keys)
+    assert all(re.fullmatch("[a-z0-9_-]{1,40}", key) for key in keys)
+
+
+def test_the_manuals_examples_load(tmp_path):
+    pages = "".join((PROJECT / "docs" / page).read_text() for page in ("watch.md", "alerts.md"))
+    (tmp_path / "watch.toml").write_text("\n".join(re.findall("```toml\n(.*?)```", pages, re.DOTALL)))
+    config = load_config(tmp_path / "watch.toml")
+    assert config.alerts
+    assert config.cameras[0].scene.parent == tmp_path

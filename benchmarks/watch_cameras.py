@@ -22,7 +22,7 @@ zones = [{name = "corner", polygon = [[0.6, 0.3], [1, 0.3], [1, 0.7], [0.6, 0.7]
 
 def write_footage(path: Path) -> Path:
     """PETS09-S2L1 is never empty, so every camera tracks and records clips all the time."""
-    with open_video(DATA / "tracking/pets09-s2l1/video.avi") as source, VideoWriter(path) as video:
+    with open_video(DATA / "tracking/pets09-s2l1/video.avi") as source, VideoWriter(path, crf=23) as video:
         for frame in source:
             video.write(cv2.resize(frame.picture.bgr(), (640, 480)), frame.number / 10)
     return path

@@ -33,7 +33,7 @@ def until(condition, what="the condition"):
 def write_walker(path: Path) -> Path:
     """Four seconds of 320x240 in which a figure crosses from left to right, its feet at y = 160."""
     floor = np.random.default_rng(0).integers(150, 170, (240, 320, 1), np.uint8).repeat(3, axis=2)
-    with VideoWriter(path) as video:
+    with VideoWriter(path, crf=20) as video:
         for number in range(40):
             image, left = floor.copy(), (number - 12) * 14
             image[100:160, max(0, left) : max(0, left + 26)] = (40, 40, 150)

@@ -141,7 +141,12 @@ def test_a_bag_is_reported_once_after_its_owner_has_gone():
         if event.type == "left_behind"
     ]
     assert (event.ids, event.details) == ((2,), {"owner": 1, "zone": "till"})
-    assert 17 < event.time < 18
+    assert 12 < event.time < 13
+
+
+def test_passers_by_do_not_keep_a_bag_attended():
+    crowd = [frame for id in range(3, 9) for frame in walk((0, 210), (390, 210), steps=20, id=id)]
+    assert [event.type for event in events(ARRIVAL + beside(crowd, BAG))] == ["left_behind"]
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from vidtrack.video.address import is_url, public_name
 EVENT_TYPES = (
     *("new", "exit", "occlusion", "split", "camera_offline", "camera_online"),
     *("enter", "leave", "loiter", "cross", "left_behind"),
-    *("step", "routine", "unusual"),
+    *("identity", "relation", "relation_end", "step", "routine", "unusual"),
 )
 
 

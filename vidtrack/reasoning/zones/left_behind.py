@@ -9,6 +9,7 @@ from vidtrack.records import NO_BOX, Box, State, Track
 
 LOOK_BACK = 10.0  # seconds: a bag gets a track of its own only after its owner has stepped away
 GLANCE = 0.25  # seconds between the boxes remembered for looking back
+LONGEST_STEP = 1.0  # seconds; nothing is known of a longer gap between frames
 SMALLER = 0.6  # an object is at most this part of its owner's height
 REACH = 1.0  # owner heights within which somebody attends to it
 
@@ -18,7 +19,7 @@ class _Candidate:
     box: Box
     owner: int
     owner_height: float
-    attended: float  # when somebody was last within reach
+    alone: float = 0.0  # seconds
 
 
 class LeftObjects:
@@ -26,6 +27,7 @@ class LeftObjects:
 
     def __init__(self, after: float) -> None:
         self._after = after
+        self._time = 0.0
         self._past: deque[tuple[float, list[tuple[int, Box]]]] = deque()
         self._candidates: dict[int, _Candidate | None] = {}  # None: ruled out, or already reported
 
@@ -33,17 +35,22 @@ class LeftObjects:
         """Each object that has now been alone for long enough, with its owner's id."""
         tracks = [track for track in tracks if track.box != NO_BOX and track.state != State.EXIT]
         self._remember(tracks, time)
+        elapsed, self._time = min(time - self._time, LONGEST_STEP), time
         for track in tracks:
             if track.id not in self._candidates:
-                self._candidates[track.id] = self._put_down(track, time)
+                self._candidates[track.id] = self._put_down(track)
             candidate = self._candidates[track.id]
             if candidate is None:
                 continue
-            if track.state == State.OCCLUDED or any(_attends(other.box, candidate) for other in tracks):
-                candidate.attended = time
-            elif _apart(track.box, candidate.box) > max(candidate.box.width, candidate.box.height) / 2:
+            if _apart(track.box, candidate.box) > max(candidate.box.width, candidate.box.height):
                 self._candidates[track.id] = None
-            elif time - candidate.attended >= self._after:
+                continue
+            near = {other.id for other in tracks if _attends(other.box, candidate)}
+            if candidate.owner in near:
+                candidate.alone = 0.0
+            elif not near and track.state != State.OCCLUDED:  # passers-by only pause the clock
+                candidate.alone += elapsed
+            if candidate.alone >= self._after:
                 self._candidates[track.id] = None
                 yield track, candidate.owner
 
@@ -56,11 +63,11 @@ class LeftObjects:
         while time - self._past[0][0] > LOOK_BACK:
             self._past.popleft()
 
-    def _put_down(self, track: Track, time: float) -> _Candidate | None:
+    def _put_down(self, track: Track) -> _Candidate | None:
         for _, boxes in reversed(self._past):
             for id, box in boxes:
                 if track.box.height <= SMALLER * box.height and _touch(track.box, box):
-                    return _Candidate(track.box, id, box.height, time)
+                    return _Candidate(track.box, id, box.height)
         return None
 
 

@@ -4,6 +4,14 @@ import { html, icon } from "./dom.js";
 import { play } from "./player.js";
 import { dayName, duration, timeOfDay } from "./times.js";
 
+const RELATIONS = {
+  together: "Two moved together",
+  approach: "One approached another",
+  meet: "Two met",
+  part: "Two parted",
+  avoid: "One avoided another",
+  follow: "One followed another",
+};
 const KINDS = {
   cross: { label: "Line crossed", words: (e) => `Went ${e.direction} at ${e.line}` },
   enter: { label: "Zone entered", icon: "zone", tone: "good", words: (e) => `Entered ${e.zone}` },
@@ -11,6 +19,7 @@ const KINDS = {
   loiter: { label: "Loitering", icon: "events", tone: "bad", words: (e) => `In ${e.zone} for ${duration(e.dwell)}` },
   left_behind: { label: "Object left behind", icon: "bag", tone: "bad" },
   new: { label: "Came into view", glance: 0.8 },
+  relation: { label: "Relation began", tone: "second", words: (e) => RELATIONS[e.relation] ?? e.relation },
   routine: { label: "Routine recognised", words: (e) => `Routine: ${e.routine}` },
   unusual: { label: "Unusual route", icon: "warning", tone: "bad" },
   camera_offline: { label: "Camera went offline", icon: "warning", tone: "bad", glance: -0.5 },
@@ -18,6 +27,8 @@ const KINDS = {
   exit: { label: "Went out of view", minor: true, glance: -1.5 },
   occlusion: { label: "One hid another", minor: true },
   split: { label: "Moved apart", minor: true },
+  identity: { label: "Recognised again", minor: true },
+  relation_end: { label: "Relation ended", minor: true, words: (e) => `Ended: ${e.relation}` },
   step: { label: "Step recognised", minor: true, words: (e) => e.step.replaceAll("_", " ") },
 };
 const RECORDING_LAG = 2000; // ms until a moment can be read back from its clip

@@ -1,0 +1,61 @@
+"""The background model: what each pixel looks like with nothing in front of it."""
+
+import cv2
+import numpy as np
+
+from vidtrack.detection import kernels
+from vidtrack.detection.ghosts import find_ghosts
+from vidtrack.detection.light import UNCHANGED, fit_light, relit
+from vidtrack.settings.detection import DetectionSettings
+
+FIRST_VARIANCE = 10.0
+PRIMED_SECONDS = 3.0  # how much watching a primed mean is worth
+
+
+class Background:
+    """A mean and a spread per pixel, and the light in which the last picture showed them."""
+
+    def __init__(self, settings: DetectionSettings, scene: np.ndarray, primed: bool) -> None:
+        self._settings = settings
+        self.mean = scene.astype(np.float32)
+        self.variance = np.full(scene.shape, FIRST_VARIANCE, np.float32)
+        self.light = UNCHANGED
+        self._head_start, self._age = PRIMED_SECONDS * primed, 0.0
+        self._picture: np.ndarray | None = None
+        self._texture_errors, self._changes = np.zeros((2, *scene.shape[1:]), np.float32)
+        self._stillness = np.zeros(scene.shape[1:], np.uint8)
+
+    def weigh(self, picture: np.ndarray, covered: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The evidence that each pixel is foreground, and its shadow flags."""
+        previous, self._picture = picture if self._picture is None else self._picture, picture
+        self.light = fit_light(picture, self.mean, covered, self.light)
+        evidence, flags = np.zeros((2, *covered.shape), np.uint8)
+        keenness, fused = np.float32(self._settings.sensitivity**2), np.float32(self._settings.fusion)
+        model = self.mean, self.variance, self.light
+        kernels.weigh(picture, previous[0], *model, keenness, fused, evidence, flags, self._texture_errors)
+        return evidence, flags
+
+    def learn(self, openness: np.ndarray, seconds: float) -> None:
+        """Learn from the last picture, which stands for this many seconds. A young model learns faster."""
+        self._age += seconds
+        memory = self._settings.learning_seconds
+        mean_rate = np.float32(min(seconds / min(memory, self._age + self._head_start + 0.3), 0.5))
+        variance_rate = np.float32(min(seconds / min(memory, self._age / 2 + 0.5), 0.5))
+        lesson = self._picture, self._texture_errors, self.light, openness, mean_rate, variance_rate
+        kernels.learn(*lesson, self.mean, self.variance, self._changes, self._stillness)
+
+    def expected(self) -> np.ndarray:
+        """The empty scene in the present light."""
+        return relit(self.mean, self.light)
+
+    def remove_ghosts(self, mask: np.ndarray) -> None:
+        ghosts = find_ghosts(self._picture, self.expected(), mask, self._stillness)
+        if cv2.hasNonZero(ghosts):
+            self.absorb(cv2.dilate(ghosts, np.ones((3, 3), np.uint8)))
+
+    def absorb(self, mask: np.ndarray) -> None:
+        """Make the last picture the background here."""
+        assert self._picture is not None
+        where = slice(None), *np.nonzero(mask)
+        change = self._picture[where].astype(np.float32) - self.expected()[where]
+        self.mean[where] += change / np.maximum(self.light[[0, 2, 2], None], 0.5)

@@ -1,0 +1,51 @@
+"""From per-pixel evidence to a clean mask and its numbered blobs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from vidtrack.detection.shadows import cut_streaks
+
+Bounds = tuple[int, int, int, int]  # left, top, right, bottom
+
+THRESHOLD = 140
+MAX_BLOBS = 250  # labels are bytes
+SPECK = 0.4  # of the smallest object: a scrap this small may still be a head or a foot
+_BRIDGE = np.ones((7, 3), np.uint8)  # tall, since bodies break at the waist and neighbours must not join
+
+
+@dataclass(frozen=True, slots=True)
+class Foreground:
+    mask: np.ndarray  # 0 or 255
+    labels: np.ndarray  # 0 for the background, and i + 1 for blob i
+    bounds: list[Bounds]
+    areas: list[float]
+    min_area: float  # of an object
+
+
+def find_blobs(evidence: np.ndarray, flags: np.ndarray | None, min_area: float) -> Foreground:
+    """With the shadow `flags`, cast shadows are cut off the blobs."""
+    rough = cv2.threshold(cv2.blur(evidence, (3, 3)), THRESHOLD, 255, cv2.THRESH_BINARY)[1]
+    if not cv2.hasNonZero(rough):
+        return Foreground(rough, rough, [], [], min_area)
+    rough = cv2.morphologyEx(rough, cv2.MORPH_CLOSE, _BRIDGE)
+    outlines = _outlines(rough, SPECK * min_area)
+    if flags is not None:
+        cuts = [cut_streaks(rough, flags, *cv2.boundingRect(outline)) for outline in outlines]
+        outlines = _outlines(rough, SPECK * min_area) if any(cuts) else outlines
+    labels = np.zeros_like(rough)
+    bounds, areas = [], []
+    for label, outline in enumerate(outlines, 1):
+        cv2.drawContours(labels, [outline], 0, (label,), cv2.FILLED)
+        left, top, width, height = cv2.boundingRect(outline)
+        bounds.append((left, top, left + width, top + height))
+        areas.append(float(np.count_nonzero(labels[top : top + height, left : left + width] == label)))
+    return Foreground(cv2.threshold(labels, 0, 255, cv2.THRESH_BINARY)[1], labels, bounds, areas, min_area)
+
+
+def _outlines(mask: np.ndarray, min_area: float) -> Sequence[np.ndarray]:
+    outlines = cv2.findContours(mask, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
+    large = [outline for outline in outlines if cv2.contourArea(outline) >= min_area]
+    return sorted(large, key=cv2.contourArea, reverse=True)[:MAX_BLOBS]

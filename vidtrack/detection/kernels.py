@@ -1,0 +1,149 @@
+"""The per-pixel work of background subtraction.
+
+The inner loops have no branches and only float32 arithmetic, so that they compile to vector code.
+Planes are Y, U, V for pictures and means, and luma, chroma, texture for variances.
+"""
+
+import numpy as np
+from numpy import float32 as f32
+
+from vidtrack.compiled import inlined, kernel
+
+# Each cue is a difference over its usual spread, which is never taken to be below a floor (in grey
+# levels). It counts fully at its limit (in standard deviations).
+LUMA_FLOOR, LUMA_LIMIT = f32(4.5), f32(2.7)
+CHROMA_FLOOR, CHROMA_LIMIT, CHROMA_WEIGHT = f32(2.25), f32(5), f32(0.6)
+TEXTURE_FLOOR, TEXTURE_LIMIT, TEXTURE_WEIGHT = f32(6), f32(7.5), f32(0.5)
+MOTION_LIMIT, MOTION_WEIGHT = f32(3.3), f32(0.25)
+EDGE_SLACK = f32(0.07)  # the share of a background edge's contrast that may flicker
+
+# Between these ratios to the background, light alone could be the cause, and brightness counts less.
+DARKEST_SHADOW, BRIGHTEST_GLOW, LIGHT_WEIGHT = f32(0.5), f32(1.18), f32(0.35)
+
+# Flags for the shadow tests that follow.
+SOFT, DARK = 1, 2
+SOFT_RATIOS, SOFT_TEXTURE, SOFT_TINT = (f32(0.4), f32(1.5)), f32(4), f32(9)
+DARK_RATIO = f32(0.87)
+
+STILL_WITHIN = f32(12)  # grey levels
+
+
+@inlined
+def _ramp(share_of_limit: f32) -> f32:
+    """0 up to a fifth, rising to 1 at 1."""
+    return min(max(f32(1.25) * share_of_limit - f32(0.25), f32(0)), f32(1))
+
+
+@inlined
+def _squares(a: f32, b: f32) -> f32:
+    return a * a + b * b
+
+
+@kernel
+def weigh(
+    picture: np.ndarray,
+    previous: np.ndarray,
+    mean: np.ndarray,
+    variance: np.ndarray,
+    light: np.ndarray,
+    keenness: f32,
+    fused: f32,
+    evidence: np.ndarray,
+    flags: np.ndarray,
+    texture_errors: np.ndarray,
+) -> None:
+    """Fill `evidence` (0 to 255) that each pixel is foreground. With `fused` 0, colour alone counts."""
+    gain, offset, saturation, u_offset, v_offset = light[0], light[1], light[2], light[3], light[4]
+    height, width = previous.shape
+    for y in range(height):
+        up, down = max(y - 1, 0), min(y + 1, height - 1)
+        for left in range(width - 2):
+            x, right = left + 1, left + 2
+            luma, expected = f32(picture[0, y, x]), gain * mean[0, y, x] + offset
+            ratio = max(luma - f32(8), f32(8)) / max(expected - f32(8), f32(8))
+            lit = min(ratio, f32(1.5))
+
+            # Light scales the background's gradients; an object replaces them.
+            across = gain * (mean[0, y, right] - mean[0, y, left])
+            along = gain * (mean[0, down, x] - mean[0, up, x])
+            slack = EDGE_SLACK * EDGE_SLACK * _squares(across, along)
+            texture = _squares(
+                f32(picture[0, y, right]) - f32(picture[0, y, left]) - lit * across,
+                f32(picture[0, down, x]) - f32(picture[0, up, x]) - lit * along,
+            )
+            texture_noise = variance[2, y, x] + slack
+
+            u, v = f32(picture[1, y, x]) - f32(128), f32(picture[2, y, x]) - f32(128)
+            usual_u = saturation * (mean[1, y, x] - f32(128)) + u_offset
+            usual_v = saturation * (mean[2, y, x] - f32(128)) + v_offset
+            tint = min(_squares(u - usual_u, v - usual_v), _squares(u - lit * usual_u, v - lit * usual_v))
+
+            change, step = luma - expected, luma - f32(previous[y, x])
+            precision = keenness / (variance[0, y, x] + slack + LUMA_FLOOR * LUMA_FLOOR)
+            differs = _ramp(change * change * precision / (LUMA_LIMIT * LUMA_LIMIT))
+            moves = _ramp(step * step * precision / (MOTION_LIMIT * MOTION_LIMIT))
+            tinted = _ramp(keenness * tint / ((variance[1, y, x] + CHROMA_FLOOR**2) * CHROMA_LIMIT**2))
+            textured = _ramp(keenness * texture / ((texture_noise + TEXTURE_FLOOR**2) * TEXTURE_LIMIT**2))
+            excess = max(DARKEST_SHADOW - ratio, ratio / BRIGHTEST_GLOW - f32(1))
+            beyond_light = min(max(f32(5) * excess + f32(0.5), f32(1) - fused), f32(1))
+            total = differs * (LIGHT_WEIGHT + beyond_light + fused * MOTION_WEIGHT * moves)
+            total += CHROMA_WEIGHT * tinted + fused * TEXTURE_WEIGHT * textured
+
+            roughest, strongest = SOFT_TEXTURE + f32(0.15) * abs(change), SOFT_TINT + f32(0.2) * abs(change)
+            soft = (ratio > SOFT_RATIOS[0]) & (ratio < SOFT_RATIOS[1])
+            soft &= (texture < roughest * roughest + texture_noise) & (tint < strongest * strongest)
+            evidence[y, x] = np.int32(f32(255) * min(total, f32(1)))
+            flags[y, x] = SOFT * soft + DARK * (ratio < DARK_RATIO)
+            texture_errors[y, x] = texture
+        evidence[y, 0], evidence[y, -1] = evidence[y, min(1, width - 1)], evidence[y, max(width - 2, 0)]
+        flags[y, 0], flags[y, -1] = flags[y, min(1, width - 1)], flags[y, max(width - 2, 0)]
+
+
+@inlined
+def _towards(variance: f32, squared_error: f32, rate: f32) -> f32:
+    # Capped, so that one passing object cannot blind a pixel; floored, as denormal numbers are slow.
+    return variance + rate * (min(squared_error, f32(6) * variance + f32(30)) + f32(0.01) - variance)
+
+
+@kernel
+def learn(
+    picture: np.ndarray,
+    texture_errors: np.ndarray,
+    light: np.ndarray,
+    openness: np.ndarray,
+    mean_rate: f32,
+    variance_rate: f32,
+    mean: np.ndarray,
+    variance: np.ndarray,
+    changes: np.ndarray,
+    stillness: np.ndarray,
+) -> None:
+    """Move the model towards the picture, each pixel at `openness / 255` of the given rates.
+
+    A pixel that swings to either side of its mean is water or leaves, not an object, and learns its
+    spread even under a track. `stillness` counts the lessons for which a covered pixel has not changed.
+    """
+    gain, offset, saturation, u_offset, v_offset = light[0], light[1], light[2], light[3], light[4]
+    height, width = openness.shape
+    rates = np.empty(width, np.float32)
+    for y in range(height):
+        for x in range(width):
+            share = f32(openness[y, x]) * f32(1 / 255)
+            change = f32(picture[0, y, x]) - (gain * mean[0, y, x] + offset)
+            swings = change * changes[y, x] < f32(-0.1) * change * change
+            still = (abs(change - changes[y, x]) < STILL_WITHIN) & (openness[y, x] < 255)
+            stillness[y, x] = min(np.int32(stillness[y, x]) + 1, 255) * still
+            changes[y, x] = change
+            rates[x] = variance_rate * (f32(1) if swings else share * share)
+            mean[0, y, x] += share * mean_rate * change
+        for x in range(width):
+            variance[0, y, x] = _towards(variance[0, y, x], changes[y, x] * changes[y, x], rates[x])
+        for x in range(width):
+            share = f32(openness[y, x]) * f32(1 / 255)
+            u = f32(picture[1, y, x]) - f32(128) - (saturation * (mean[1, y, x] - f32(128)) + u_offset)
+            v = f32(picture[2, y, x]) - f32(128) - (saturation * (mean[2, y, x] - f32(128)) + v_offset)
+            mean[1, y, x] += share * mean_rate * u
+            mean[2, y, x] += share * mean_rate * v
+            variance[1, y, x] = _towards(variance[1, y, x], _squares(u, v), rates[x])
+        for x in range(width):
+            variance[2, y, x] = _towards(variance[2, y, x], texture_errors[y, x], rates[x])

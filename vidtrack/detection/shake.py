@@ -1,0 +1,133 @@
+"""How far a shaking or knocked camera has moved the picture."""
+
+import cv2
+import numpy as np
+
+from vidtrack.compiled import kernel
+
+Shift = tuple[int, int]  # whole pixels right and down
+STEADY = (0, 0)
+
+LANDMARKS = 300
+MIN_LANDMARKS = 40
+MIN_CONTRAST = 8.0
+REACH = 0.09  # of the picture's longer side
+MIN_SPAN = 0.7  # landmarks must agree across this much of the picture, or it is an object that moved
+ALIGNED, UNRECOGNISED = 0.25, 0.75  # mismatches
+
+
+class Landmarks:
+    """The strongest edges of a background, one per cell of a grid."""
+
+    def __init__(self, background: np.ndarray) -> None:
+        cell = max(round(np.sqrt(background.size / LANDMARKS)), 2)
+        self._places, self._slopes = _strongest_edges(background, cell)
+
+    def find(self, luma: np.ndarray, gain: float, covered: np.ndarray) -> Shift | None:
+        """How far they have moved in `luma`, or None if it does not seem to show the same scene."""
+        if len(self._places) < MIN_LANDMARKS:
+            return STEADY
+        usable = covered[self._places[:, 0], self._places[:, 1]] == 0
+        places, slopes = self._places, self._slopes * np.float32(gain)
+        if np.count_nonzero(usable) >= len(places) / 3:
+            places, slopes = places[usable], slopes[usable]
+        unmoved = _mismatch(luma, places, slopes, 0, 0)
+        if unmoved < ALIGNED:
+            return STEADY
+        mismatch, right, down = _best_shift(luma, places, slopes, int(REACH * max(luma.shape)))
+        if min(mismatch, unmoved) > UNRECOGNISED:
+            return None
+        if mismatch > 0.92 * unmoved or _span(luma, places, slopes, right, down) < MIN_SPAN:
+            return STEADY
+        return right, down
+
+
+def shifted(plane: np.ndarray, shift: Shift, border: int = cv2.BORDER_REPLICATE) -> np.ndarray:
+    """A plane, or a stack of them, moved by whole pixels."""
+    if shift == STEADY:
+        return plane
+    if plane.ndim == 3:
+        return np.stack([shifted(one, shift, border) for one in plane])
+    (height, width), (right, down) = plane.shape, shift
+    kept = plane[max(-down, 0) : height - max(down, 0), max(-right, 0) : width - max(right, 0)]
+    return cv2.copyMakeBorder(kept, max(down, 0), max(-down, 0), max(right, 0), max(-right, 0), border)
+
+
+def undoing(shift: Shift) -> Shift:
+    return -shift[0], -shift[1]
+
+
+@kernel
+def _slope(plane: np.ndarray, y: int, x: int) -> tuple[float, float]:
+    return float(plane[y, x + 2]) - float(plane[y, x - 2]), float(plane[y + 2, x]) - float(plane[y - 2, x])
+
+
+@kernel
+def _strongest_edges(background: np.ndarray, cell: int) -> tuple[np.ndarray, np.ndarray]:
+    height, width = background.shape
+    places = np.empty((height * width // (cell * cell) + 1, 2), np.int64)
+    slopes = np.empty((len(places), 2), np.float32)
+    count = 0
+    for top in range(2, height - cell - 1, cell):
+        for left in range(2, width - cell - 1, cell):
+            best = MIN_CONTRAST
+            for y in range(top, top + cell):
+                for x in range(left, left + cell):
+                    across, along = _slope(background, y, x)
+                    if abs(across) + abs(along) > best:
+                        best = abs(across) + abs(along)
+                        places[count, 0], places[count, 1] = y, x
+                        slopes[count, 0], slopes[count, 1] = across, along
+            count += best > MIN_CONTRAST
+    return places[:count], slopes[:count]
+
+
+@kernel
+def _error(luma: np.ndarray, places: np.ndarray, slopes: np.ndarray, i: int, right: int, down: int) -> float:
+    """From 0, when a landmark's slope is found at this shift, to 1."""
+    y = min(max(places[i, 0] + down, 2), luma.shape[0] - 3)
+    x = min(max(places[i, 1] + right, 2), luma.shape[1] - 3)
+    across, along = _slope(luma, y, x)
+    error = abs(across - slopes[i, 0]) + abs(along - slopes[i, 1])
+    return min(error / (abs(slopes[i, 0]) + abs(slopes[i, 1]) + 4), 1.0)
+
+
+@kernel
+def _mismatch(luma: np.ndarray, places: np.ndarray, slopes: np.ndarray, right: int, down: int) -> float:
+    total = 0.0
+    for i in range(len(places)):
+        total += _error(luma, places, slopes, i, right, down)
+    return total / len(places)
+
+
+@kernel
+def _best_shift(
+    luma: np.ndarray, places: np.ndarray, slopes: np.ndarray, reach: int
+) -> tuple[float, int, int]:
+    best, best_right, best_down = 2.0, 0, 0
+    span_x, span_y = min(reach, luma.shape[1] // 3) // 2 * 2, min(reach, luma.shape[0] // 3) // 2 * 2
+    for step in (2, 1):
+        from_right, from_down = best_right, best_down
+        for down in range(from_down - span_y, from_down + span_y + 1, step):
+            for right in range(from_right - span_x, from_right + span_x + 1, step):
+                total = 0.0
+                for i in range(len(places)):
+                    total += _error(luma, places, slopes, i, right, down)
+                    if total > best * len(places):
+                        break
+                if total < best * len(places):
+                    best, best_right, best_down = total / len(places), right, down
+        span_x = span_y = 1
+    return best, best_right, best_down
+
+
+@kernel
+def _span(luma: np.ndarray, places: np.ndarray, slopes: np.ndarray, right: int, down: int) -> float:
+    """The share of the picture's width or height, whichever is less, over which the shift helps."""
+    height, width = luma.shape
+    left, top, far_right, bottom = width, height, 0, 0
+    for i in range(len(places)):
+        if _error(luma, places, slopes, i, right, down) < 0.7 * _error(luma, places, slopes, i, 0, 0):
+            top, bottom = min(top, places[i, 0]), max(bottom, places[i, 0])
+            left, far_right = min(left, places[i, 1]), max(far_right, places[i, 1])
+    return min((far_right - left) / width, (bottom - top) / height)

@@ -1,0 +1,117 @@
+"""The flow from frames to results."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable
+from contextlib import closing
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vidtrack.detection import priming
+from vidtrack.detection.subtractor import Subtractor
+from vidtrack.reasoning.chain import Reasoning
+from vidtrack.records import Detector, Frame, Picture, Result
+from vidtrack.scene import Scene
+from vidtrack.settings import Settings
+from vidtrack.timing import Stopwatch
+from vidtrack.tracking.hindsight import with_hindsight
+from vidtrack.tracking.narrator import Account, Narrator
+from vidtrack.tracking.tracker import Tracker
+from vidtrack.video.picture import reduced_size
+from vidtrack.video.threads import read_ahead
+
+if TYPE_CHECKING:
+    from vidtrack.reasoning.identities.reasoner import IdentityReasoner
+    from vidtrack.video.base import Source
+
+
+class Pipeline:
+    """Tracks the objects in one video. With a `detector`, its boxes replace background subtraction."""
+
+    def __init__(
+        self,
+        settings: Settings | None = None,
+        *,
+        scene: Scene | None = None,
+        detector: Detector | None = None,
+    ) -> None:
+        self.settings, self.scene = settings or Settings(), scene or Scene()
+        self.stopwatch = Stopwatch()
+        self._detector = detector
+        self._subtractor: Subtractor | None = None
+        self._samples: list[np.ndarray] = []
+        self._tracker = Tracker(self.settings.tracking, self.scene)
+        self._narrator = Narrator()
+        self._reasoning = Reasoning(self.settings, self.scene, self.stopwatch)
+        self.floor = self._reasoning.floor
+
+    def process(self, frame: Frame) -> Result:
+        """The result for this frame, from it and earlier frames alone."""
+        return self._reasoning.process(self._track(frame).result)
+
+    def run(self, source: Source, keep_pictures: bool = True) -> Generator[Result, None, None]:
+        """A result for each frame. On a recording, later frames are used to improve them."""
+        causal = self.settings.tracking.causal or source.live
+        if not causal and not self._detector:
+            with self.stopwatch("priming"):
+                self._samples = list(map(self._reduced, source.samples(priming.PICTURES, priming.SECONDS)))
+        prepared = self._prepared(source)
+        with closing(prepared if source.live else read_ahead(prepared, 4)) as frames:
+            accounts = (self._track(frame, keep_pictures) for frame in frames)
+            results = (account.result for account in accounts) if causal else with_hindsight(accounts)
+            yield from map(self._reasoning.process, results)
+
+    def relearn(self) -> None:
+        """Forget the background, and take the next frame for it."""
+        self._subtractor = None
+
+    def configure(self, settings: Settings | None = None, scene: Scene | None = None) -> None:
+        """Change the settings or the scene from the next frame on."""
+        if settings and settings.detection != self.settings.detection:
+            self.relearn()
+        self.settings, self.scene = settings or self.settings, scene or self.scene
+        self._tracker.settings, self._tracker.scene = self.settings.tracking, self.scene
+        self._reasoning.configure(self.settings, self.scene)
+
+    @property
+    def identities(self) -> IdentityReasoner | None:
+        """Where to tell the reasoning who is who and where they are heading; None while it is off."""
+        return self._reasoning.identities
+
+    def _track(self, frame: Frame, keep_picture: bool = True) -> Account:
+        picture, mask = self._reduced(frame.picture), None
+        if self._detector:
+            with self.stopwatch("detection"):
+                blobs = self._detector(frame)
+            with self.stopwatch("tracking"):
+                gone = self._tracker.update(frame, picture, blobs)
+        else:
+            with self.stopwatch("detection"):
+                subtractor = self._subtractor_for(picture, frame.time)
+                foreground = subtractor.find(picture, frame.time)
+            with self.stopwatch("tracking"):
+                gone = self._tracker.update(frame, picture, foreground)
+            with self.stopwatch("learning"):
+                subtractor.learn(mask := foreground.mask, self._tracker.shielded(), frame.time)
+        with self.stopwatch("states"):
+            account = self._narrator.tell(frame, self._tracker.regions, self._tracker.targets, gone)
+        return replace(
+            account, result=replace(account.result, mask=mask, frame=frame if keep_picture else None)
+        )
+
+    def _subtractor_for(self, picture: np.ndarray, time: float) -> Subtractor:
+        if self._subtractor is None or self._subtractor.shape != picture.shape:
+            samples = [sample for sample in self._samples if sample.shape == picture.shape]
+            self._subtractor, self._samples = Subtractor(self.settings.detection, picture, time, samples), []
+        return self._subtractor
+
+    def _reduced(self, picture: Picture) -> np.ndarray:
+        return picture.reduced(reduced_size(picture.size, self.settings.detection.pixels))
+
+    def _prepared(self, frames: Iterable[Frame]) -> Generator[Frame, None, None]:
+        """Pictures remember their reduction, so it can be done here, on the decoding thread."""
+        for frame in frames:
+            self._reduced(frame.picture)
+            yield frame

@@ -1,0 +1,60 @@
+"""Rectangles as the tracker holds them: left, top, right, bottom, in the reduced picture."""
+
+import math
+
+Edges = tuple[float, float, float, float]
+
+
+def extent(edges: Edges) -> tuple[float, float]:
+    return edges[2] - edges[0], edges[3] - edges[1]
+
+
+def centre(edges: Edges) -> tuple[float, float]:
+    return (edges[0] + edges[2]) / 2, (edges[1] + edges[3]) / 2
+
+
+def area(edges: Edges) -> float:
+    return max(edges[2] - edges[0], 0) * max(edges[3] - edges[1], 0)
+
+
+def scale(edges: Edges) -> float:
+    """One length for a box of any shape: the unit of speeds and uncertainties."""
+    return max(math.sqrt(area(edges)), 4.0)
+
+
+def intersection(a: Edges, b: Edges) -> Edges:
+    return max(a[0], b[0]), max(a[1], b[1]), min(a[2], b[2]), min(a[3], b[3])
+
+
+def union(a: Edges, b: Edges) -> Edges:
+    return min(a[0], b[0]), min(a[1], b[1]), max(a[2], b[2]), max(a[3], b[3])
+
+
+def gaps(a: Edges, b: Edges) -> tuple[float, float]:
+    """The space between two boxes, across and down; negative where they overlap."""
+    left, top, right, bottom = intersection(a, b)
+    return left - right, top - bottom
+
+
+def share_inside(a: Edges, b: Edges) -> float:
+    """Overlap over area: how much of `a` lies in `b`."""
+    return area(intersection(a, b)) / max(area(a), 1e-9)
+
+
+def iou(a: Edges, b: Edges) -> float:
+    shared = area(intersection(a, b))
+    return shared / max(area(a) + area(b) - shared, 1e-9)
+
+
+def around(middle: tuple[float, float], size: tuple[float, float]) -> Edges:
+    (x, y), (width, height) = middle, size
+    return x - width / 2, y - height / 2, x + width / 2, y + height / 2
+
+
+def is_upright(edges: Edges, least: float) -> bool:
+    """At least this many times as tall as wide."""
+    return edges[3] - edges[1] >= least * (edges[2] - edges[0])
+
+
+def at_border(edges: Edges, size: tuple[int, int]) -> bool:
+    return edges[0] < 1.5 or edges[1] < 1.5 or edges[2] > size[0] - 1.5 or edges[3] > size[1] - 1.5

@@ -1,0 +1,60 @@
+"""Putting together targets that turn out to be pieces of one object."""
+
+import math
+from collections.abc import Sequence
+
+from vidtrack.tracking.edges import gaps, scale, union
+from vidtrack.tracking.parts import are_stacked, stands_alone
+from vidtrack.tracking.regions import Regions
+from vidtrack.tracking.target import Sighting, Target
+
+# A target earns standing while it is clear of larger ones, and loses it while it moves as part of one.
+MIN_STANDING, MAX_STANDING = 0.5, 3.0  # seconds
+EROSION = 3.0
+SAME_VELOCITY = 0.5  # object sizes a second
+TINY = 0.3  # of the other's area
+
+
+def merge_pieces(targets: Sequence[Target], regions: Regions, elapsed: float) -> None:
+    """Mark as `merged` each target that is a piece of a larger one, which grows to hold it."""
+    seen = [
+        (target, target.sighting) for target in targets if target.sighting and not target.sighting.detected
+    ]
+    seen.sort(key=lambda pair: -pair[0].area)
+    for index in reversed(range(len(seen))):
+        part, piece = seen[index]
+        hosts = [(whole, sighting) for whole, sighting in seen[:index] if _could_hold(whole, part, regions)]
+        if not hosts:
+            part.standing = min(part.standing + elapsed, MAX_STANDING)
+            continue
+        host, body = next((pair for pair in hosts if pair[1].blobs & piece.blobs), hosts[0])
+        in_step = math.dist(part.motion.velocity, host.motion.velocity) < SAME_VELOCITY * scale(host.edges)
+        stacked = in_step and are_stacked(part.edges, host.edges)
+        if not (stacked or piece.blobs & body.blobs):
+            continue
+        if stacked or (in_step and part.area < TINY * host.area):
+            part.standing -= EROSION * elapsed
+        if part.standing < MIN_STANDING:
+            _absorb(host, body, part, piece, regions)
+
+
+def _could_hold(whole: Target, part: Target, regions: Regions) -> bool:
+    across, down = gaps(part.edges, whole.edges)
+    size = scale(whole.edges)
+    return (
+        across < 0.2 * size and down < 0.4 * size and not stands_alone(part.edges, whole.edges, regions.size)
+    )
+
+
+def _absorb(host: Target, body: Sighting, part: Target, piece: Sighting, regions: Regions) -> None:
+    part.merged = True
+    if part.id and (not host.id or (part.id < host.id and host.standing < 2 * MIN_STANDING)):
+        host.id, part.id, host.state, part.state = part.id, host.id, part.state, host.state
+    elif not host.id and part.born < host.born:
+        first = host.prologue[0][0] if host.prologue else math.inf
+        host.prologue[:0] = [place for place in part.prologue if place[0] < first]
+    if piece.area > 0.1 * host.area:
+        host.motion.place(union(part.edges, host.edges))
+        host.area += piece.area
+        regions.transfer(piece.owner, body.owner)
+        host.appearance.learn(regions.picture, regions.owners, body.owner, host.edges, 0.7)

@@ -1,0 +1,100 @@
+"""Who owns each pixel of one frame, and the measurements of each owner's region."""
+
+import numpy as np
+
+from vidtrack.compiled import kernel
+from vidtrack.detection.blobs import Bounds
+from vidtrack.tracking.appearance import Appearance
+from vidtrack.tracking.edges import Edges
+from vidtrack.tracking.figures import find_parting
+
+SPARE = 65535  # foreground that nobody owns
+THIN_COLUMN, THIN_ROW = 0.15, 0.1  # of the fullest: a wire or a swinging arm does not widen a box
+
+
+class Regions:
+    def __init__(self, picture: np.ndarray) -> None:
+        self.picture = picture
+        self.owners = np.zeros(picture.shape[1:], np.uint16)
+        self.size = picture.shape[2], picture.shape[1]
+        self._count = 0
+
+    def new_owner(self) -> int:
+        self._count += 1
+        return self._count
+
+    def give_blob(self, labels: np.ndarray, blob: int, bounds: Bounds, owner: int) -> None:
+        _rename(labels, blob + 1, bounds, self.owners, owner)
+
+    def transfer(self, old: int, new: int, bounds: Bounds | None = None) -> None:
+        _rename(self.owners, old, bounds or (0, 0, *self.size), self.owners, new)
+
+    def measure(self, owner: int, bounds: Bounds) -> tuple[Edges, float]:
+        """The box and area of a region."""
+        return _measure(self.owners, owner, bounds, THIN_COLUMN, THIN_ROW)
+
+    def halves(self, owner: int, bounds: Bounds) -> tuple[Bounds, Bounds] | None:
+        """The bounds on either side of where a region parts into figures, if it does."""
+        left, top, right, bottom = bounds
+        width, height = self.size
+        # Seen from so close that heads are out of view, two legs would pass for two people.
+        if (top == 0 and bottom > height / 4) or (
+            bottom == height and bottom - top > 0.3 * height and right - left > 0.4 * width
+        ):
+            return None
+        parting = left + find_parting(*_columns(self.owners, owner, bounds))
+        return ((left, top, parting, bottom), (parting, top, right, bottom)) if parting > left else None
+
+    def appearance(self, owner: int, edges: Edges) -> Appearance:
+        return Appearance.of(self.picture, self.owners, owner, edges)
+
+
+@kernel
+def _rename(source: np.ndarray, old: int, bounds: Bounds, target: np.ndarray, new: int) -> None:
+    for y in range(bounds[1], bounds[3]):
+        for x in range(bounds[0], bounds[2]):
+            if source[y, x] == old:
+                target[y, x] = new
+
+
+@kernel
+def _columns(owners: np.ndarray, owner: int, bounds: Bounds) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each column's count of pixels, its first row, and the row after its last."""
+    left, top, right, bottom = bounds
+    masses, tops, bottoms = np.zeros(right - left), np.zeros(right - left), np.zeros(right - left)
+    for x in range(right - left):
+        tops[x] = bottoms[x] = bottom
+        for y in range(top, bottom):
+            if owners[y, left + x] == owner:
+                masses[x] += 1
+                tops[x], bottoms[x] = min(tops[x], y), y + 1
+    return masses, tops, bottoms
+
+
+@kernel
+def _span(masses: np.ndarray, share: float) -> tuple[int, int]:
+    """From the first to beyond the last entry that exceeds this share of the largest."""
+    largest = 0.0
+    for mass in masses:
+        largest = max(largest, mass)
+    first, last = 0, len(masses)
+    while first < last - 1 and masses[first] <= share * largest:
+        first += 1
+    while last > first + 1 and masses[last - 1] <= share * largest:
+        last -= 1
+    return first, last
+
+
+@kernel
+def _measure(
+    owners: np.ndarray, owner: int, bounds: Bounds, thin_column: float, thin_row: float
+) -> tuple[Edges, float]:
+    first, last = _span(_columns(owners, owner, bounds)[0], thin_column)
+    left, right, top = bounds[0] + first, bounds[0] + last, bounds[1]
+    rows, area = np.zeros(bounds[3] - top), 0.0
+    for row in range(len(rows)):
+        for x in range(left, right):
+            rows[row] += owners[top + row, x] == owner
+        area += rows[row]
+    first, last = _span(rows, thin_row)
+    return (float(left), float(top + first), float(right), float(top + last)), area

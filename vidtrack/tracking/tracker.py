@@ -1,0 +1,180 @@
+"""Following targets from frame to frame: predict, find, match, correct, begin and end."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+import numpy as np
+
+from vidtrack.detection.blobs import Bounds, Foreground
+from vidtrack.detection.size_model import SizeModel
+from vidtrack.records import Blob, Frame
+from vidtrack.scene import Scene
+from vidtrack.settings.tracking import TrackingSettings
+from vidtrack.tracking import lifecycle
+from vidtrack.tracking.edges import around, at_border, centre, extent, gaps, scale
+from vidtrack.tracking.from_boxes import sightings_of
+from vidtrack.tracking.from_foreground import Survey
+from vidtrack.tracking.ignored import in_ignored_zone
+from vidtrack.tracking.matching import match
+from vidtrack.tracking.merging import merge_pieces
+from vidtrack.tracking.motion import Motion
+from vidtrack.tracking.regions import Regions
+from vidtrack.tracking.target import Sighting, Target
+
+# In seconds.
+LONGEST_STEP = 1.0  # no prediction is worth more, however long the camera was away
+RELINK = 0.25  # after this a lost target needs a match of colours, not just an overlap
+DRAG = 3.0
+MEMORY_ALONE, MEMORY_IN_CROWD = 0.5, 2.0
+USUAL_SIZE_PULL = 1.0
+TWIN_STIRRING = 0.9  # credited to a figure that parts from a proved object
+SHIELD = 1.6  # how long an unproved target is kept out of the background
+
+# Visible shares of an object.
+SEEKING, DISTINCT, LEARNABLE = 0.4, 0.3, 0.5
+
+PROLOGUE_FRAMES = 120
+MIN_CONFIDENCE = 0.7  # of a detector's box, to begin a track; weaker ones only continue tracks
+
+
+class Tracker:
+    def __init__(self, settings: TrackingSettings, scene: Scene) -> None:
+        self.settings, self.scene = settings, scene
+        self.targets: list[Target] = []
+        self.regions = Regions(np.zeros((3, 0, 0), np.uint8))
+        self._sizes = SizeModel()
+        self._serials, self._ids = count(1), count(1)
+        self._time = 0.0
+
+    def update(self, frame: Frame, picture: np.ndarray, found: Foreground | Sequence[Blob]) -> list[Target]:
+        """Bring `targets` up to this frame. Returns those that have gone."""
+        previous, self.regions = self.regions, Regions(picture)
+        elapsed, self._time = max(frame.time - self._time, 0), frame.time
+        gone = []
+        if self.regions.size != previous.size:
+            gone, self.targets, self._sizes = self.targets, [], SizeModel()
+        for target in self.targets:
+            self._predict(target, min(elapsed, LONGEST_STEP))
+        strangers = self._find(frame, found, elapsed)
+        for target in self.targets:
+            if target.sighting:
+                self._correct(target, target.sighting, elapsed)
+                if not target.id:
+                    lifecycle.gather_proof(
+                        target, target.sighting, picture[0], previous.picture[0], min(elapsed, LONGEST_STEP)
+                    )
+        self.targets += [self._begin(stranger) for stranger in strangers if self._may_begin(stranger, frame)]
+        merge_pieces(self.targets, self.regions, elapsed)
+        gone += [
+            target
+            for target in self.targets
+            if lifecycle.has_gone(target, frame.time, self.regions.size, self.settings)
+        ]
+        self.targets = [target for target in self.targets if target not in gone]
+        for target in self.targets:
+            if target.sighting and not target.id:
+                self._try_to_prove(target, target.sighting, frame.number)
+        return gone
+
+    def shielded(self) -> Iterator[Bounds]:
+        """The boxes in which the background must not be learned."""
+        for target in self.targets:
+            patience = lifecycle.SET_DOWN_SECONDS + 0.5 if target.set_down else SHIELD
+            if target.sighting and (target.id or self._time - target.born < patience):
+                left, top, right, bottom = map(int, target.edges)
+                yield max(left - 2, 0), max(top - 2, 0), max(right + 3, 0), max(bottom + 3, 0)
+
+    def _predict(self, target: Target, elapsed: float) -> None:
+        sighting, target.sighting = target.sighting, None
+        if sighting is None:
+            target.motion.steer((0, 0), _rate(elapsed, DRAG))
+        elif target.typical and (sighting.crowded or target.misfit):
+            self._pull_to_usual_size(target, _rate(elapsed, USUAL_SIZE_PULL))
+        crossing = (
+            sighting is not None and not sighting.crowded and at_border(sighting.edges, self.regions.size)
+        )
+        target.motion.advance(elapsed, crossing)
+
+    def _pull_to_usual_size(self, target: Target, share: float) -> None:
+        if usual := self._usual_height(target):
+            width, height = extent(target.edges)
+            size = width + share * (self._sizes.aspect * usual - width), height + share * (usual - height)
+            target.motion.place(around(centre(target.edges), size))
+
+    def _usual_height(self, target: Target) -> float | None:
+        return self._sizes.height_at(target.edges[3]) if self.settings.size_model else None
+
+    def _find(self, frame: Frame, found: Foreground | Sequence[Blob], elapsed: float) -> list[Sighting]:
+        if isinstance(found, Foreground):
+            recent = [target for target in self.targets if frame.time - target.seen <= elapsed + RELINK]
+            strangers = Survey(self.regions, found, frame.time, elapsed, self.settings.axioms).find(recent)
+        else:
+            strangers = sightings_of(found, frame.picture.size, self.regions)
+        seekers = [
+            target
+            for target in self.targets
+            if not target.sighting or (target.sighting.crowded and target.sighting.visible < SEEKING)
+        ]
+        return match(seekers, strangers, self.regions, self.settings.patches)
+
+    def _correct(self, target: Target, sighting: Sighting, elapsed: float) -> None:
+        target.motion.correct(sighting.edges, sighting.doubts)
+        target.last_sighting, target.seen = sighting, self._time
+        target.sightings += 1
+        if sighting.detected or not sighting.crowded or sighting.visible > DISTINCT:
+            target.distinct = self._time
+        if not sighting.crowded or sighting.visible > LEARNABLE:
+            rate = max(
+                _rate(elapsed, MEMORY_IN_CROWD if sighting.crowded else MEMORY_ALONE), 1 / target.sightings
+            )
+            target.area += rate * (max(sighting.area, 1) - target.area)
+            target.appearance.learn(
+                self.regions.picture, self.regions.owners, sighting.owner, target.edges, rate
+            )
+        whole = not (sighting.crowded or target.misfit or at_border(sighting.edges, self.regions.size))
+        if target.id and whole and math.hypot(*target.motion.velocity) > 0.3 * scale(target.edges):
+            self._sizes.observe(target.serial, self._time, target.edges[3], *extent(target.edges))
+            target.typical = self._sizes.expects(target.edges[3], *extent(target.edges))
+
+    def _may_begin(self, stranger: Sighting, frame: Frame) -> bool:
+        ignored = in_ignored_zone(self.scene, frame.picture.size, self.regions.size, stranger.edges)
+        return stranger.confidence >= MIN_CONFIDENCE and not ignored
+
+    def _begin(self, stranger: Sighting) -> Target:
+        appearance = self.regions.appearance(stranger.owner, stranger.edges)
+        target = Target(
+            next(self._serials),
+            Motion(stranger.edges),
+            appearance,
+            stranger.area,
+            sighting=stranger,
+            last_sighting=stranger,
+            born=self._time,
+            seen=self._time,
+            distinct=self._time,
+            origin=stranger.edges,
+            twin=stranger.twin,
+            set_down=any(
+                other.id and max(gaps(other.edges, stranger.edges)) < 0.5 * scale(other.edges)
+                for other in self.targets
+            ),
+        )
+        if stranger.twin:
+            target.motion.steer(stranger.twin.motion.velocity, 1)
+            target.stirring = TWIN_STIRRING if stranger.twin.id else stranger.twin.stirring
+        return target
+
+    def _try_to_prove(self, target: Target, sighting: Sighting, number: int) -> None:
+        proved = lifecycle.is_proved(
+            target, sighting, self.regions.size, self._usual_height(target), self.settings
+        )
+        if proved:
+            target.id = next(self._ids)
+        else:
+            target.prologue = [*target.prologue[-PROLOGUE_FRAMES:], (number, target.edges)]
+
+
+def _rate(elapsed: float, memory: float) -> float:
+    """The share to take of what is new, for an average that forgets in `memory` seconds."""
+    return 1 - math.exp(-elapsed / memory)

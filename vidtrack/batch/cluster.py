@@ -14,6 +14,9 @@ from vidtrack.output.report.outcome import Outcome
 
 _CONNECT_SECONDS = 10
 _LOCAL_CONFIG = {
+    # By default a worker that is still restarting after 15 s is closed for good, and the batch would hang.
+    "distributed.deploy.lost-worker-timeout": "365d",
+    "distributed.scheduler.allowed-failures": 1,
     "distributed.worker.profile.enabled": False,
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],

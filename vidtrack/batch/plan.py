@@ -50,7 +50,7 @@ def _folders_held(stamps: dict[Path, Stamp], receipts: dict[str, Receipt | None]
 
 
 def _is_abandoned(folder: Path, source: Path) -> bool:
-    """Whether a folder without a receipt can be filled: not if `track` put another recording's results there."""
+    """A folder without a receipt can be filled, unless `track` put another recording's results there."""
     if not folder.is_dir() or source.is_relative_to(folder):
         return False
     try:

@@ -49,7 +49,7 @@ class Batch:
                     self._outcomes[outcome.name] = outcome
                     yield outcome
         finally:
-            for task in self.pending:
+            for task in self._tasks.values():  # an earlier run that was killed may have left some
                 task.discard_drafts()
             with suppress(OSError):  # another batch may be using it
                 (self._out / UNFINISHED).rmdir()

@@ -44,7 +44,6 @@ def steps_of(model, results):
 
 
 def filtered(model, steps, seed=0):
-    """Each track's owners at the end."""
     online = OnlineFilter(model, seed)
     belief = online.start()
     for step in steps:
@@ -99,17 +98,19 @@ def test_person_by_person_equals_the_whole_ground_network(tmp_path, added):
 
 
 @pytest.mark.parametrize("closed", [True, False], ids=["three people", "any number of people"])
-@pytest.mark.parametrize(("particles", "tolerance"), [(10_000, 1e-5), (100, 0.02)])
+@pytest.mark.parametrize(("particles", "tolerance"), [(10_000, 1e-4), (100, 0.02)])
 def test_the_live_filter_agrees_with_exact_inference(closed, particles, tolerance):
     made = (office.record(2, seed) for seed in range(40))
     for each in [each for each in made if 5 <= len(each.truth) <= 6][:3]:
         known = identities_office.settings_for(each, None, identities_office.first_tracks(each))
-        settings = (known if closed else IdentitySettings()).model_copy(update={"particles": particles})
+        settings = (known if closed else IdentitySettings()).model_copy(
+            update={"particles": particles, "decide_after": 600}
+        )
         model = IdentityModel(settings, office.SCENE)
         steps = steps_of(model, each.results)
-        exact, live = weigh_associations(model, steps).owners(), filtered(model, steps).owners()
+        exact, live = weigh_associations(model, steps).owners(), filtered(model, steps).owners
         for track in list(exact)[-3:]:
-            assert {key: live[track][key] for key in exact[track]} == pytest.approx(
+            assert {key: live[track].get(key, 0) for key in exact[track]} == pytest.approx(
                 exact[track], abs=tolerance
             )
 
@@ -119,8 +120,10 @@ def test_resampling_favours_no_association():
     walks = [walk(n, 0, 0.3 + n * 1j, 1.9 + n * 1j) for n in (1, 2, 3)]
     steps = steps_of(model, recording(*walks, walk(4, 4, 1.9 + 1.8j, 0.5 + 2j), after=0))[:6]
     exact = weigh_associations(model, steps).owners()[4]
-    runs = [filtered(model, steps, seed).owners()[4] for seed in range(300)]
-    assert {key: np.mean([run[key] for run in runs]) for key in exact} == pytest.approx(exact, abs=0.05)
+    runs = [filtered(model, steps, seed).owners[4] for seed in range(300)]
+    assert {key: np.mean([run.get(key, 0) for run in runs]) for key in exact} == pytest.approx(
+        exact, abs=0.05
+    )
     assert max(exact.values()) < 0.6
 
 

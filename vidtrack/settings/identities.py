@@ -25,7 +25,8 @@ class IdentitySettings(Section):
     step: float = Field(default=0.8, ge=0.1, le=10)  # seconds
     least_confidence: float = Field(default=0.5, ge=0, le=1)  # weaker tracks are no evidence
     missed: float = Field(default=0.1, gt=0, lt=1)  # the chance of being unseen where nothing hides
-    particles: int = Field(default=100, ge=1, le=100_000)
+    particles: int = Field(default=50, ge=1, le=100_000)
+    decide_after: float = Field(default=10.0, ge=0)  # seconds for which a link may still be revised
     remember_seconds: float = Field(default=1800.0, gt=0)
     remember_people: int = Field(default=16, ge=1, le=1000)  # who are out of sight
     population: int | None = Field(default=None, ge=1)  # how many people there are in all, if known

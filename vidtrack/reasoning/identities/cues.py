@@ -3,58 +3,68 @@
 import math
 from collections.abc import Sequence
 
-from vidtrack.reasoning.identities.sightings import Motion, Sighting
+import numpy as np
 
-P = dict(
-    d0=0.3,
-    slope=6.0,
-    lo=-6.0,
-    hi=5.0,
-    mature=0.5,
-    arrivals=0.0025,
-    straight=0.5,
-    s0=0.5,
-    s1=0.25,
-    sv=0.35,
-    roam=3.0,
-    hz=5.0,
-    floor=1 / 60,
-)
+from vidtrack.reasoning.identities.sightings import Motion, Sighting, colour_distance
+
+# Colour. Distances are shares of the usual distance between two people.
+EVEN_DISTANCE = 0.55  # says nothing either way
+ODDS_PER_DISTANCE = 10.0
+MOST_COLOUR_ODDS = 6.0
+HALF_TRUST = 0.5  # seconds of clear view
+_ENOUGH_VIEW = 3.0  # seconds; a longer track tells no more of a person's colours
+
+# Motion, in metres and seconds.
+ARRIVALS = 0.0025  # newcomers a second on a square metre of doorway
+PLACE_ERROR = 1.0
+DRIFT = 0.3  # from a straight course, each second
+PACE_CHANGE = 0.8
+WALKING_PACE = 1.0
+STRAIGHT_SECONDS = 10.0  # for which people keep to a course
+ROAMING = 4.5  # how far from where they went in people come out
+USUAL_STAY, LONG_STAY = 8.0, 100.0
+ANYWHERE = 0.03  # the odds of a return that motion does nothing to explain
+_JITTER = 0.2  # of one observation
 
 
 def likeness(new: Sighting, earlier: Sequence[Sighting]) -> float:
-    seen = [each for each in earlier if each.colours is not None]
-    if new.colours is None or not seen:
+    views = [(s.colours, min(s.colour_seconds, _ENOUGH_VIEW)) for s in earlier if s.colours is not None]
+    if new.colours is None or not views:
         return 0.0
-    pooled = sum(each.colours * min(each.colour_seconds, 3) for each in seen)
-    distance = math.sqrt(max(1 - float(pooled @ new.colours) / math.sqrt(pooled @ pooled), 1e-6))
-    seconds = min(new.colour_seconds, sum(each.colour_seconds for each in seen))
-    trust = seconds / (seconds + P["mature"])
-    return trust * min(max(P["slope"] * math.log(P["d0"] / distance), P["lo"]), P["hi"])
+    pooled = np.dot([seconds for _, seconds in views], [colours for colours, _ in views])
+    distance = colour_distance(pooled / math.sqrt(pooled @ pooled), new.colours) / new.contrast
+    seconds = min(new.colour_seconds, sum(seconds for _, seconds in views))
+    odds = min(max(ODDS_PER_DISTANCE * (EVEN_DISTANCE - distance), -MOST_COLOUR_ODDS), MOST_COLOUR_ODDS)
+    return odds * seconds / (seconds + HALF_TRUST)
 
 
 def continuity(new: Sighting, earlier: Sequence[Sighting]) -> float:
+    """The person either kept to their course, or wandered or waited and came out near where they went in."""
     if not earlier:
         return 0.0
     lost, found = max((each.last for each in earlier), key=lambda motion: motion.time), new.first
-    gap = max(found.time - lost.time, 0.0)
-    metre = (lost.metre + found.metre) / 2
+    gap, metre = max(found.time - lost.time, 0.0), (lost.metre + found.metre) / 2
     moved = (found.place - lost.place) / metre
+    coming_out = max(0.5 / (gap + USUAL_STAY), 1 / LONG_STAY)
+    wandered = coming_out * _normal(moved, min(PLACE_ERROR + WALKING_PACE * gap, ROAMING) ** 2)
+    return math.log((_kept_course(lost, found, moved, gap, metre) + wandered) / ARRIVALS + ANYWHERE)
+
+
+def _kept_course(lost: Motion, found: Motion, moved: complex, gap: float, metre: float) -> float:
     before, after = lost.velocity / metre, found.velocity / metre
-    noise_before, noise_after = _noise(lost), _noise(found)
-    share = noise_before / (noise_before + noise_after)
-    velocity = before + share * (after - before)
-    spread = P["s0"] ** 2 + gap**2 * (P["s1"] ** 2 + share * noise_after)
-    change = P["sv"] ** 2 + noise_before + noise_after
-    same_pace = _normal(after - before, change) / _normal(after, 1.0 + noise_after)
-    straight = _normal(moved - velocity * gap, spread) * same_pace * math.exp(-gap / 10) * P["straight"]
-    wandered = _normal(moved, min(P["s0"] + gap, P["roam"]) ** 2) * max(0.5 / (gap + P["hz"]), P["floor"])
-    return math.log((straight + wandered) / P["arrivals"] + 0.003)
+    doubt_before, doubt_after = _pace_variance(lost), _pace_variance(found)
+    share = doubt_before / (doubt_before + doubt_after)
+    off_course = moved - (before + share * (after - before)) * gap
+    on_course = _normal(off_course, PLACE_ERROR**2 + gap**2 * (DRIFT**2 + share * doubt_after))
+    same_pace = _normal(after - before, PACE_CHANGE**2 + doubt_before + doubt_after)
+    any_pace = _normal(after, WALKING_PACE**2 + doubt_after)
+    return on_course * min(same_pace / any_pace, 10) * math.exp(-gap / STRAIGHT_SECONDS)
 
 
-def _noise(motion: Motion) -> float:
-    return (0.2 / (motion.measured_over + 0.05)) ** 2
+def _pace_variance(motion: Motion) -> float:
+    return (_JITTER / (motion.measured_over + 0.05)) ** 2
 
 
 def _normal(offset: complex, variance: float) -> float:
+    """A round normal density in the plane, with a floor that keeps ratios finite."""
     return math.exp(-min(abs(offset) ** 2 / (2 * variance), 50)) / (math.tau * variance)

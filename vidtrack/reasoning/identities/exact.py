@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -101,7 +101,7 @@ def _log_partitions(model: IdentityModel, steps: Sequence[Step]) -> dict[_Owned,
     return {owned: log_weight for owned, (_, log_weight) in lives.items()}
 
 
-def _gifts(step: Step, person: Person) -> Iterator[tuple[int, ...]]:
+def _gifts(step: Step, person: Person) -> list[tuple[int, ...]]:
     """The sets of a step's new tracks that might be one person's. A named track can only be a first."""
     gifts: list[tuple[int, ...]] = [()]
     for track in step.born:
@@ -109,7 +109,7 @@ def _gifts(step: Step, person: Person) -> Iterator[tuple[int, ...]]:
             gifts += [(*given, track) for given in gifts]
         elif person.key == STRANGER:
             gifts.append((track,))
-    return iter(gifts)
+    return gifts[1:] if person.key == STRANGER else gifts
 
 
 def _check_size(model: IdentityModel, births: Sequence[tuple[int, Step]], steps: Sequence[Step]) -> None:

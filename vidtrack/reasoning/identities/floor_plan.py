@@ -2,11 +2,10 @@
 
 import math
 from collections import Counter
-from dataclasses import replace
 
 from vidtrack.errors import InputError
 from vidtrack.reasoning.floor import PERSON_HEIGHT
-from vidtrack.records import NO_BOX, Size, Track
+from vidtrack.records import NO_BOX, Box, Point, Size, Track
 from vidtrack.scene import Scene, polygons
 from vidtrack.text.messages import quoted, suggestion
 
@@ -16,6 +15,7 @@ UNSEEN = "Unseen"  # behind something, in a scene that marks no hidden zone
 _RESERVED = (OUTSIDE, NO_REGION, ELSEWHERE, UNSEEN)
 
 FORESHORTENING = 0.5  # a step away from a raised camera, against a step across, in the picture
+RIM = 0.4  # metres
 _HIDES = 0.5  # a zone with at least this chance of hiding a person is a hidden region
 _SUREST_HIDING = 0.998  # short of 1, or whoever might once have slipped in would stay for ever
 _UNSEEN_HIDING = 0.95
@@ -36,6 +36,7 @@ class FloorPlan:
 
         hiding = {region[zone.name]: min(max(zone.hidden, missed), _SUREST_HIDING) for zone in zones}
         self.hidden = [region[zone.name] for zone in zones if zone.hidden >= _HIDES]
+        self._hiding = [zone for zone in zones if zone.hidden >= _HIDES]
         self._entrances = [region[zone.name] for zone in zones if zone.entrance]
         doors = [
             (region[zone.name], region[other.name])
@@ -73,28 +74,41 @@ class FloorPlan:
 
     def gateway(self, track: Track, size: Size | None) -> str | None:
         """Where a track that begins or ends here most plausibly comes from or goes to."""
-        for reach in (_NEAR, _FAR):
-            for name, _ in self._regions_around(track, size, reach).most_common():
-                if name in self.hidden:
-                    return name
-        if self._left_by_edges and size and track.box != NO_BOX and not _at_edge(track, size):
-            return UNSEEN if UNSEEN in self.occlusion else None
+        near, far = (self._regions_around(track, size, reach) for reach in (_NEAR, _FAR))
+        for name, _ in near.most_common() + far.most_common():
+            if name in self.hidden:
+                return name
+        if size and track.box != NO_BOX and not _at_edge(track, size):
+            if self._left_by_edges:
+                return UNSEEN if UNSEEN in self.occlusion else None
+            if len(_COMPASS) in far.values():
+                return None  # deep in an entrance zone, far from any door
         return OUTSIDE if any(name in self._entrances for name, _ in self.shares(track, size)) else None
+
+    def at_rim(self, track: Track, size: Size | None) -> bool:
+        """Whether a hidden zone is near enough to hide part of the track."""
+        points = self._ring(track, size, RIM)[::2] if self._hiding else ()
+        return any(zone.contains(point) for point in points for zone in self._hiding)
 
     def _regions_around(self, track: Track, size: Size | None, metres: float) -> Counter[str]:
         found: Counter[str] = Counter()
-        if self._smallest_first:
-            for across, away in _COMPASS:
-                point = self._scene.locate(_moved(track, across * metres, away * metres), size)
-                if zone := next((zone for zone in self._smallest_first if zone.contains(point)), None):
-                    found[self._region_of[zone.name]] += 1
+        for point in self._ring(track, size, metres) if self._smallest_first else ():
+            if zone := next((zone for zone in self._smallest_first if zone.contains(point)), None):
+                found[self._region_of[zone.name]] += 1
         return found
+
+    def _ring(self, track: Track, size: Size | None, metres: float) -> list[Point]:
+        """Points on the floor around the track, in the scene's units."""
+        tracks = track, _moved(track, metres, 0), _moved(track, 0, metres)
+        (x, y), (x1, y1), (x2, y2) = (self._scene.locate(each, size) for each in tracks)
+        return [(x + a * (x1 - x) + b * (x2 - x), y + a * (y1 - y) + b * (y2 - y)) for a, b in _COMPASS]
 
 
 def _moved(track: Track, across: float, away: float) -> Track:
-    box, pixels = track.box, track.box.height / PERSON_HEIGHT
-    box = box._replace(left=box.left + across * pixels, top=box.top + away * pixels * FORESHORTENING)
-    return replace(track, box=box, position=(track.position[0] + across, track.position[1] + away))
+    (left, top, width, height), (x, y) = track.box, track.position
+    pixels = height / PERSON_HEIGHT
+    box = Box(left + across * pixels, top + away * pixels * FORESHORTENING, width, height)
+    return Track(id=track.id, box=box, position=(x + across, y + away))
 
 
 def _at_edge(track: Track, size: Size) -> bool:

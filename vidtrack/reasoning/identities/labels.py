@@ -1,14 +1,24 @@
 """Puts persons in the place of tracks, in everything that a result holds."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from itertools import count
+from typing import Any, NamedTuple
 
 from vidtrack.reasoning.identities.persons import SPURIOUS
 from vidtrack.records import Event, Result, State, Track
 
 Owners = Mapping[int, Mapping[int, float]]  # by track number, the probability of each person's key
-LOYALTY = [2.0]  # another person must be this many times as probable to take over a track
+LOYALTY = 2.0  # another person must be this many times as probable to take over a track
+
+
+class _Claim(NamedTuple):
+    """Of a track to a person. The greatest is granted first."""
+
+    observed: bool
+    strength: float
+    track: int
+    key: int
 
 
 class Labels:
@@ -17,86 +27,89 @@ class Labels:
     def __init__(self, names: Mapping[int, str]) -> None:
         self._names = names
         self.ids: dict[int, int] = {}  # by key
-        self._count = 0
-        self._keys: dict[int, int] = {}  # by track number: whom it was last shown as
-        self._shown: dict[int, tuple[int, Track]] = {}  # by id, until its exit: the number and last record
+        self._numbering = count(1)
+        self._keys: dict[int, int] = {}  # by the tracker's id: whom the track was last shown as
+        self._holders: dict[int, Track] = {}  # by key, until the person's exit: their track, as last given
 
     def apply(self, result: Result, numbers: Mapping[int, int], owners: Owners) -> Result:
         """`numbers` gives the number of each of the result's tracks, by the tracker's id."""
-        keys = self._choose(result, numbers, owners)
-        ids = {track: self._id_of(key) for track, key in keys.items()}
-        tracks, links = [], []
-        for track in (track for track in result.tracks if track.id in keys):
-            number, key = numbers[track.id], keys[track.id]
-            if self._keys.get(number) != key:
-                self._keys[number] = key
-                details = self._link(track.id, number, key, owners.get(number, {}))
-                links.append(Event(result.time, result.number, "identity", (ids[track.id],), details))
-            tracks.append(replace(track, id=ids[track.id], parent=ids.get(track.parent)))  # type: ignore[arg-type]
-            self._shown[ids[track.id]] = number, tracks[-1]
-
-        displaced = list(self._displaced({numbers[track.id] for track in result.tracks}, set(ids.values())))
-        exits = [Event(result.time, result.number, "exit", (track.id,)) for track in displaced]
-        for track in tracks + displaced:
+        keys = self._granted(result, numbers, owners)
+        shown = [track for track in result.tracks if track.id in keys]
+        links = [
+            self._link(result, track.id, keys[track.id], numbers[track.id], owners)
+            for track in shown
+            if self._keys.get(track.id) != keys[track.id]
+        ]
+        self._keys |= keys
+        self._holders |= {keys[track.id]: track for track in shown}
+        # Later stages must let go of a person whose track now belongs to another.
+        displaced = [
+            replace(self._holders.pop(key), id=self.ids[key], state=State.EXIT, parent=None)
+            for key in [key for key, track in self._holders.items() if keys.get(track.id, key) != key]
+        ]
+        ids: dict[int | None, int] = {track.id: self._id_of(key) for key, track in self._holders.items()}
+        for track in shown:
             if track.state is State.EXIT:
-                del self._shown[track.id]
-        events = (*self._renamed(result, numbers, ids), *exits, *links)
-        return replace(result, tracks=(*tracks, *displaced), events=events)
+                del self._holders[keys[track.id]]
+        tracks = [replace(t, id=ids[t.id], parent=ids[t.parent] if t.parent in keys else None) for t in shown]
+        events = [
+            replace(e, ids=tuple(ids[i] for i in e.ids)) for e in result.events if ids.keys() >= {*e.ids}
+        ]
+        exits = [Event(result.time, result.number, "exit", (track.id,)) for track in displaced]
+        return replace(result, tracks=(*tracks, *displaced), events=(*events, *exits, *links))
 
-    def forget_all_but(self, keys: set[int], numbers: set[int]) -> None:
-        self._keys = {number: key for number, key in self._keys.items() if number in numbers}
-        needed = keys | numbers | set(self._keys.values())
+    def forget_all_but(self, keys: Collection[int], tracks: Collection[int]) -> None:
+        """`tracks` are the tracker's ids."""
+        self._keys = {track: key for track, key in self._keys.items() if track in tracks}
+        self._holders = {key: track for key, track in self._holders.items() if track.id in tracks}
+        needed = {*keys, *self._keys.values()}
         self.ids = {key: person for key, person in self.ids.items() if key in needed}
-        self._shown = {person: shown for person, shown in self._shown.items() if shown[0] in numbers}
 
-    def _choose(self, result: Result, numbers: Mapping[int, int], owners: Owners) -> dict[int, int]:
-        """A different key for each track. An estimate whose person is seen elsewhere gets none."""
-        claims = []
-        for track in result.tracks:
-            number, observed = numbers[track.id], track.state not in (State.OCCLUDED, State.EXIT)
-            current = self._keys.get(number)
-            chances = {number: 0.0} | {key or number: 0.0 for key in owners.get(number, ())}
-            for key, probability in owners.get(number, {}).items():
-                chances[key or number] += probability
-            if current is not None:
-                chances[current] = chances.get(current, 0.0) * LOYALTY[0] + 1e-9
-                chances = chances if observed else {current: chances[current]}
-            claims += [(observed, chance, track.id, key) for key, chance in chances.items()]
-            if observed:
-                claims.append((True, -1.0, track.id, -number))  # for when even its own key is taken
+    def _granted(self, result: Result, numbers: Mapping[int, int], owners: Owners) -> dict[int, int]:
+        """A different key for each track. An estimate whose person has been seen elsewhere gets none."""
+        claims = [
+            claim
+            for track in result.tracks
+            for claim in self._claims(track, numbers[track.id], owners.get(numbers[track.id], {}))
+        ]
         keys: dict[int, int] = {}
-        for _, _, track_id, key in sorted(claims, reverse=True):
-            if track_id not in keys and key not in keys.values():
-                keys[track_id] = key
+        for _, _, track, key in sorted(claims, reverse=True):
+            if track not in keys and key not in keys.values():
+                keys[track] = key
         return keys
+
+    def _claims(self, track: Track, number: int, owners: Mapping[int, float]) -> Iterator[_Claim]:
+        chances = _shown_chances(number, owners)
+        current = self._keys.get(track.id)
+        if current is not None:
+            chances[current] = chances.get(current, 0.0) * LOYALTY if owners else LOYALTY
+            if track.state in (State.OCCLUDED, State.EXIT):
+                if current in self._holders and self._holders[current].id == track.id:
+                    yield _Claim(False, chances[current], track.id, current)
+                return
+        chances[-number] = -1.0  # a key of last resort, since even its own may be taken
+        yield from (_Claim(True, chance, track.id, key) for key, chance in chances.items())
 
     def _id_of(self, key: int) -> int:
         if key not in self.ids:
-            self._count += 1
-            self.ids[key] = self._count
+            self.ids[key] = next(self._numbering)
         return self.ids[key]
 
-    def _link(self, track: int, number: int, key: int, chances: Mapping[int, float]) -> dict[str, Any]:
-        returning = abs(key) != number
-        spurious = 0.0 if returning else chances.get(SPURIOUS, 0.0)
+    def _link(self, result: Result, track: int, key: int, number: int, owners: Owners) -> Event:
         details: dict[str, Any] = {
             "track": track,
-            "probability": round(chances.get(key, 0.0) + spurious if chances else 1.0, 3),
-            "returning": returning,
+            "probability": round(_shown_chances(number, owners.get(number, {})).get(key, 0.0), 3),
+            "returning": abs(key) != number,
         }
-        if spurious >= 0.5:
+        if key in self._names:
+            details["name"] = self._names[key]
+        if owners.get(number, {}).get(SPURIOUS, 0.0) > 0.5:
             details["spurious"] = True
-        return details | ({"name": self._names[key]} if key in self._names else {})
+        return Event(result.time, result.number, "identity", (self._id_of(key),), details)
 
-    def _displaced(self, numbers: set[int], ids: set[int]) -> Iterator[Track]:
-        """An exit for each person whose track now belongs to another, so that later stages let go of them."""
-        for person, (number, track) in self._shown.items():
-            if number in numbers and person not in ids:
-                yield replace(track, state=State.EXIT, parent=None)
 
-    def _renamed(self, result: Result, numbers: Mapping[int, int], ids: Mapping[int, int]) -> Iterator[Event]:
-        absent = {number: person for person, (number, _) in self._shown.items() if person not in ids.values()}
-        for event in result.events:
-            persons = [ids.get(track) or absent.get(numbers.get(track, 0), 0) for track in event.ids]
-            if all(persons):
-                yield replace(event, ids=tuple(persons))
+def _shown_chances(number: int, owners: Mapping[int, float]) -> dict[int, float]:
+    """A spurious track is not hidden from the user: like a newcomer, it is shown under a key of its own."""
+    chances = dict(owners)
+    chances[number] = chances.get(number, 0.0) + chances.pop(SPURIOUS, 0.0) if owners else 1.0
+    return chances

@@ -1,9 +1,9 @@
 """The rules, grounded in one scene: what exact and online inference share."""
 
-from collections.abc import Collection
+from collections.abc import Iterable
 
 from vidtrack.reasoning.identities.floor_plan import OUTSIDE, FloorPlan
-from vidtrack.reasoning.identities.persons import Person
+from vidtrack.reasoning.identities.persons import SPURIOUS, Person
 from vidtrack.reasoning.identities.potentials import Potentials
 from vidtrack.reasoning.identities.rules import Rules
 from vidtrack.reasoning.identities.steps import Preprocessor, Step
@@ -23,12 +23,13 @@ class IdentityModel:
     def preprocessor(self) -> Preprocessor:
         return Preprocessor(self.settings, self.plan, self._calibrated)
 
-    def strangers_for(self, track: int, keys: Collection[int], step: Step) -> int:
-        """How many persons a new track might be the first of, given the keys in use, Nobody's among them."""
+    def strangers_for(self, track: int, keys: Iterable[int], step: Step) -> int:
+        """How many persons a new track might be the first of, given the keys that are in use."""
         if self.settings.population is None or track in step.names:
             return 1
-        awaited = len(self.settings.people) - sum(key in step.names for key in keys)
-        return max(self.settings.population - (len(keys) - 1) - max(awaited, 0), 0)
+        named = [key in step.names for key in keys if key != SPURIOUS]
+        awaited = max(len(self.settings.people) - sum(named), 0)
+        return max(self.settings.population - len(named) - awaited, 0)
 
     def has_left(self, person: Person) -> bool:
         return bool(self.potentials.whereabouts(person.belief)[self.plan.regions.index(OUTSIDE)] > 0.5)

@@ -1,10 +1,10 @@
 """The Rao-Blackwellised filter: particles say whose each track is, and all else is summed exactly."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from itertools import chain
+from typing import Self
 
 import numpy as np
 
@@ -13,17 +13,19 @@ from vidtrack.reasoning.identities.persons import SPURIOUS, STRANGER, Advance, P
 from vidtrack.reasoning.identities.steps import Step
 from vidtrack.reasoning.resampling import normalised, residual_resample
 
-_NEGLIGIBLE = 1e-9  # a share of the weight
+Particle = tuple[Person, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Belief:
     """Never changed, so a step can be tried and thrown away. No two particles are the same association."""
 
-    particles: list[tuple[Person, ...]]
+    particles: list[Particle]
     weights: np.ndarray
     stranger: Person
+    undecided: tuple[tuple[float, int], ...] = ()  # when each open question arose, and of which track
 
+    @cached_property
     def persons(self) -> dict[Person, float]:
         """Each version of each person, with the weight of the particles that hold it."""
         shares: dict[Person, float] = defaultdict(float)
@@ -32,20 +34,25 @@ class Belief:
                 shares[person] += weight
         return shares
 
+    @cached_property
     def owners(self) -> dict[int, dict[int, float]]:
         """By track, the probability of each person's key. Complete for the tracks that go on."""
-        found: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
-        for person, share in self.persons().items():
+        found: dict[int, dict[int, float]] = {}
+        for person, share in self.persons.items():
             for sighting in person.sightings:
-                found[sighting.track][person.key] += share
+                chances = found.setdefault(sighting.track, {})
+                chances[person.key] = chances.get(person.key, 0.0) + share
         return found
 
-
-class _Draft(NamedTuple):
-    """A particle within a step: its persons as they were, and the new tracks given to each so far."""
-
-    persons: tuple[Person, ...]
-    given: tuple[tuple[int, ...], ...]
+    def decided(self) -> Self:
+        """With the oldest open question answered for good, which frees particles for newer ones."""
+        (_, track), *others = self.undecided
+        chances = self.owners.get(track, {})
+        key = max(chances, key=chances.__getitem__, default=None)
+        rivals = {p for p in self.persons if p.key != key and any(s.track == track for s in p.sightings)}
+        kept = [index for index, particle in enumerate(self.particles) if rivals.isdisjoint(particle)]
+        particles, weights = [self.particles[index] for index in kept], self.weights[kept]
+        return replace(self, particles=particles, weights=weights / weights.sum(), undecided=tuple(others))
 
 
 class OnlineFilter:
@@ -58,38 +65,46 @@ class OnlineFilter:
         return Belief([(nobody,)], np.ones(1), stranger)
 
     def advance(self, belief: Belief, step: Step) -> Belief:
+        while belief.undecided and step.time - belief.undecided[0][0] >= self._settings.decide_after:
+            belief = belief.decided()
         advance = Advance(self._model.potentials, step, belief.stranger)
-        drafts = [_Draft(particle, ((),) * len(particle)) for particle in belief.particles]
-        gains = [sum(advance(person).gain for person in particle) for particle in belief.particles]
+        after = {person: advance(person) for person in belief.persons}
+        particles = [tuple(map(after.__getitem__, particle)) for particle in belief.particles]
+        gains = [sum(person.gain for person in particle) for particle in particles]
         weights = normalised(np.log(belief.weights) + gains)
         for track in step.born:
-            choices = [
-                (draft, slot, math.log(weight) + gain)
-                for draft, weight in zip(drafts, weights.tolist(), strict=True)
-                if weight > 0
-                for slot, gain in self._choices(draft, track, step, advance, belief.stranger)
-            ]
-            kept, weights = self._thinned(normalised(np.array([choice[2] for choice in choices])))
-            drafts = [_giving(*choices[index][:2], track, belief.stranger) for index in kept]
+            particles, weights = self._with_owner(particles, weights, track, step, advance)
         kept, weights = self._thinned(weights)
-        particles = [self._remembered(tuple(map(advance, *drafts[index])), step) for index in kept]
-        return Belief(particles, weights, advance.stranger)
+        particles = self._remembered([particles[index] for index in kept], step)
+        undecided = (*belief.undecided, *((step.time, track) for track in step.born))
+        return Belief(particles, weights, advance.stranger, undecided)
 
-    def _choices(
-        self, draft: _Draft, track: int, step: Step, advance: Advance, stranger: Person
-    ) -> Iterator[tuple[int, float]]:
-        """The slots of the persons who might own a track, with the log weight that each would add."""
-        keys = [given[0] if p.key == STRANGER else p.key for p, given in zip(*draft, strict=True)]
-        if strangers := self._model.strangers_for(track, keys, step):
-            yield len(keys), advance(stranger, (track,)).gain + math.log(strangers)
-        if track not in step.names:
-            for slot, (person, given) in enumerate(zip(*draft, strict=True)):
-                yield slot, advance(person, (*given, track)).gain - advance(person, given).gain
+    def _with_owner(
+        self, particles: list[Particle], weights: np.ndarray, track: int, step: Step, advance: Advance
+    ) -> tuple[list[Particle], np.ndarray]:
+        """Each particle branches, giving the new track to each of its persons in turn and to a stranger."""
+        candidates = [(*particle, advance.stranger) for particle in particles]
+        owning = {person: advance.also(person, track) for person in dict.fromkeys(chain(*candidates))}
+        gains = {person: owner.gain - person.gain for person, owner in owning.items()}
+        counts = [len(each) for each in candidates]
+        ends = np.cumsum(counts)
+        ways = np.full(ends[-1], float(track not in step.names))
+        ways[ends - 1] = [self._model.strangers_for(track, (p.key for p in each), step) for each in particles]
+        with np.errstate(divide="ignore"):
+            priors = np.log(np.repeat(weights, counts) * ways)
+        kept, weights = self._thinned(normalised(priors + list(map(gains.__getitem__, chain(*candidates)))))
+        branches = []
+        for index, parent in zip(kept.tolist(), np.searchsorted(ends, kept, "right").tolist(), strict=True):
+            slot, particle = index - ends[parent] + counts[parent], particles[parent]
+            branches.append((*particle[:slot], owning[candidates[parent][slot]], *particle[slot + 1 :]))
+        return branches, weights
 
     def _thinned(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Fearnhead and Clifford's step: heavy particles stay as they are; light ones are resampled."""
-        order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights > _NEGLIGIBLE)]
-        ranked, room = weights[order], self._settings.particles
+        room = self._settings.particles
+        negligible = weights.max() * 0.1 / room**2
+        order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights >= negligible)]
+        ranked = weights[order]
         if len(order) > room:
             from_here_on = np.cumsum(ranked[::-1])[::-1][:room]
             heavy = int(np.argmax(ranked[:room] * np.arange(room, 0, -1) <= from_here_on))
@@ -98,20 +113,23 @@ class OnlineFilter:
             ranked = np.concatenate([ranked[:heavy], np.full(len(drawn), from_here_on[heavy] / len(drawn))])
         return order, ranked / ranked.sum()
 
-    def _remembered(self, persons: tuple[Person, ...], step: Step) -> tuple[Person, ...]:
+    def _remembered(self, particles: list[Particle], step: Step) -> list[Particle]:
         """Forgets those long gone and, of too many, first those who have left."""
-        if self._settings.population:
-            return persons
-        absent = [p for p in persons if not p.followed and p.key != SPURIOUS and p.key not in step.names]
-        forgotten = {p for p in absent if step.time - p.last_seen > self._settings.remember_seconds}
-        if (surplus := len(absent) - self._settings.remember_people) > 0:
-            absent.sort(key=lambda person: (not self._model.has_left(person), person.last_seen))
-            forgotten.update(absent[:surplus])
-        return tuple(p for p in persons if p not in forgotten) if forgotten else persons
+        settings = self._settings
+        if settings.population:
+            return particles
+        absent = {
+            person
+            for person in chain(*particles)
+            if not person.followed and person.key != SPURIOUS and person.key not in step.names
+        }
+        expired = {person for person in absent if step.time - person.last_seen > settings.remember_seconds}
+        worth = cache(lambda person: (not self._model.has_left(person), person.last_seen, person.key))
 
+        def kept(particle: Particle) -> Particle:
+            away = absent.intersection(particle) - expired
+            surplus = len(away) - settings.remember_people
+            forgotten = expired.union(sorted(away, key=worth)[:surplus]) if surplus > 0 else expired
+            return tuple(person for person in particle if person not in forgotten) if forgotten else particle
 
-def _giving(draft: _Draft, slot: int, track: int, stranger: Person) -> _Draft:
-    persons, given = draft
-    if slot == len(persons):
-        return _Draft((*persons, stranger), (*given, (track,)))
-    return _Draft(persons, (*given[:slot], (*given[slot], track), *given[slot + 1 :]))
+        return list(map(kept, particles))

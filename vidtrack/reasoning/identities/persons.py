@@ -43,20 +43,25 @@ def unseen_person(key: int, potentials: Potentials) -> Person:
 
 
 class Advance:
-    """Takes persons through one step. Hypotheses share persons, so each is worked out once."""
+    """Takes persons through one step."""
 
     def __init__(self, potentials: Potentials, step: Step, stranger: Person) -> None:
         self._potentials, self._step = potentials, step
-        self._done: dict[tuple[Person, tuple[int, ...]], Person] = {}
         self._cues: dict[tuple[int, tuple[Sighting, ...]], tuple[float, float]] = {}
         belief, self._baseline = potentials.advance(stranger.belief, Situation(_ANYONE, step.start, None, ()))
-        self.stranger = self._done[stranger, ()] = Person(STRANGER, belief)
+        self.stranger = Person(STRANGER, belief)
+        self._made_from: dict[Person, tuple[Person, tuple[int, ...]]] = {self.stranger: (stranger, ())}
 
     def __call__(self, person: Person, given: tuple[int, ...] = ()) -> Person:
         """The person after the step, in which they are `given` some of the new tracks."""
-        if (person, given) not in self._done:
-            self._done[person, given] = self._advanced(person, given)
-        return self._done[person, given]
+        after = self._advanced(person, given)
+        self._made_from[after] = person, given
+        return after
+
+    def also(self, after: Person, track: int) -> Person:
+        """The same step over again, for one who is given this new track as well."""
+        person, given = self._made_from[after]
+        return self(person, (*given, track))
 
     def _advanced(self, person: Person, given: tuple[int, ...]) -> Person:
         step = self._step
@@ -69,7 +74,7 @@ class Advance:
             sightings += (step.sightings[track],)
 
         present = tuple(step.present[each.track] for each in sightings if each.track in step.present)
-        situation = Situation(name, step.start, step.told.get(key), present)
+        situation = Situation(name, step.start, step.told.get(key), present, key in step.present)
         belief, gain = self._potentials.advance(person.belief, situation)
 
         young = []

@@ -27,6 +27,7 @@ class Situation(NamedTuple):
     start: bool
     told: str | None
     tracks: tuple[Presence, ...]
+    first: bool = False  # whether `tracks` begins with the person's first
 
 
 class Potential(NamedTuple):
@@ -61,10 +62,10 @@ class Potentials:
     def advance(self, belief: np.ndarray, situation: Situation) -> tuple[np.ndarray, float]:
         """Eliminates the last step: the belief over this step's states, and the log of the weight gained."""
         before, after = self._weights(situation)
-        name, start, told, tracks = situation
+        name, start, told, _, _ = situation
         log_gain = after.log_scale
         if not start:
-            moves = self._moves(name, told, tracks if self._moves_watch_tracks else ())
+            moves = self._moves(situation if self._moves_watch_tracks else (name, False, told, ()))
             possible = (belief > _RULED_OUT).nonzero()[0]
             belief = (belief * before.weights)[possible] @ moves.weights[possible]
             log_gain += before.log_scale + moves.log_scale
@@ -73,12 +74,12 @@ class Potentials:
         return belief / total, log_gain + math.log(total)
 
     def whereabouts(self, belief: np.ndarray) -> np.ndarray:
-        """The chance of each region of the plan."""
-        axis = self._place_axis
-        return belief.reshape(math.prod(self._shape[:axis]), self._shape[axis], -1).sum((0, 2))
+        """The chance of each region of the plan, for one belief or a row of them."""
+        before, regions = math.prod(self._shape[: self._place_axis]), self._shape[self._place_axis]
+        return belief.reshape(*belief.shape[:-1], before, regions, -1).sum((-3, -1))
 
-    def _weigh_moves(self, name: str, told: str | None, tracks: tuple[Presence, ...]) -> Potential:
-        total = self._total(self._move_rules, Situation(name, False, told, tracks))
+    def _weigh_moves(self, situation: tuple) -> Potential:
+        total = self._total(self._move_rules, Situation(*situation))
         return _potential(np.broadcast_to(total, self._shape * 2).reshape(self.states, self.states))
 
     def _weigh_ends(self, situation: Situation) -> tuple[Potential, Potential]:
@@ -94,10 +95,9 @@ class Potentials:
 
     def _weigh_link(self, name: str, first: bool) -> tuple[float, ...]:
         """The weight of giving a person a track, then what each cue adds to it per unit."""
-        situation, link = Situation(name, False, None, (Presence(),)), ("0", name)
-        facts = [("first", link)] * first
-        plain = self._total(self._link_rules, situation, *facts).item()
-        cued = (self._total(self._link_rules, situation, *facts, (cue, link)).item() for cue in words.CUES)
+        situation, link = Situation(name, False, None, (Presence(),), first), ("0", name)
+        plain = self._total(self._link_rules, situation).item()
+        cued = (self._total(self._link_rules, situation, (cue, link)).item() for cue in words.CUES)
         return plain, *(weight - plain for weight in cued)
 
     def _total(self, rules: Sequence[RuleArray], situation: Situation, *further: GroundAtom) -> np.ndarray:
@@ -109,6 +109,8 @@ class Potentials:
 def _facts(situation: Situation) -> Iterator[GroundAtom]:
     if situation.start:
         yield "start", (NOW,)
+    if situation.first:
+        yield "first", ("0", situation.name)
     if situation.told:
         yield "told", (NOW, situation.name, situation.told)
     for number, presence in enumerate(situation.tracks):

@@ -1,6 +1,5 @@
 """The stage that turns tracks into persons, live."""
 
-from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,6 @@ from vidtrack.errors import InputError
 from vidtrack.reasoning.identities.labels import Labels, Owners
 from vidtrack.reasoning.identities.model import IdentityModel
 from vidtrack.reasoning.identities.online import Belief, OnlineFilter
-from vidtrack.reasoning.identities.persons import SPURIOUS
 from vidtrack.records import Result
 from vidtrack.scene import Scene
 from vidtrack.settings.identities import IdentitySettings
@@ -35,20 +33,20 @@ class IdentityReasoner:
         numbers = self._steps.numbers
         if self._belief is not before:
             self._read(self._belief)
-            keys = {person.key for person in self._belief.persons()}
-            self._labels.forget_all_but(keys, set(numbers.values()))
-        if any(number not in self._owners and self._steps.in_sight(number) for number in numbers.values()):
+            self._labels.forget_all_but({person.key for person in self._belief.persons}, numbers)
+        if any(n not in self._owners and self._steps.is_active(n, result.time) for n in numbers.values()):
             # A new track needs its person now, not at the next step.
             self._read(self._filter.advance(self._belief, self._steps.preview(result.time)))
         result = self._labels.apply(result, numbers, self._owners)
-        return replace(result, notes=(*result.notes, *self._notes()))
+        notes = (f"{zone}: {self._listed(chances)}" for zone, chances in self._hidden.items())
+        return replace(result, notes=(*result.notes, *notes))
 
     def hidden(self) -> dict[str, dict[int, float]]:
         """For each hidden zone, the ids of the persons believed to be in it, with their probabilities."""
         ids = self._labels.ids
         return {
-            region: {ids[key]: chance for key, chance in chances.items() if key in ids}
-            for region, chances in self._hidden.items()
+            zone: {ids[key]: chance for key, chance in chances.items() if key in ids}
+            for zone, chances in self._hidden.items()
         }
 
     def head_for(self, person: int | str, zone: str) -> None:
@@ -66,25 +64,21 @@ class IdentityReasoner:
         for key, its_id in self._labels.ids.items():
             if person in (its_id, self._steps.names.get(key)):
                 return key
-        raise InputError(f"no person {person!r} is known")
+        raise InputError(f"no person {person!r} is known; give the id or name of one seen lately")
 
     def _read(self, belief: Belief) -> None:
-        self._owners = belief.owners()
-        plan, potentials = self._model.plan, self._model.potentials
+        self._owners = belief.owners
+        plan = self._model.plan
         if not plan.hidden:
             return
-        states: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(potentials.states))
-        for person, share in belief.persons().items():
-            if person.key != SPURIOUS:
-                states[person.key] += share * person.belief
-        places = {key: potentials.whereabouts(states[key]) for key in sorted(states)}
-        for region in plan.hidden:
-            at = plan.regions.index(region)
-            self._hidden[region] = {key: float(p[at]) for key, p in places.items() if p[at] >= _BELIEVED}
+        keys, rows = np.unique([person.key for person in belief.persons], return_inverse=True)
+        places = self._model.potentials.whereabouts(np.array([person.belief for person in belief.persons]))
+        shares = np.fromiter(belief.persons.values(), float)
+        for zone in plan.hidden:
+            chances = np.bincount(rows, shares * places[:, plan.regions.index(zone)]).tolist()
+            self._hidden[zone] = {k: p for k, p in zip(keys.tolist(), chances, strict=True) if p >= _BELIEVED}
 
-    def _notes(self) -> list[str]:
-        ids, notes = self._labels.ids, []
-        for region, chances in self._hidden.items():
-            who = [f"{self._steps.names.get(k, ids[k])} ({p:.0%})" for k, p in chances.items() if k in ids]
-            notes.append(f"{region}: {', '.join(who) or 'no one'}")
-        return notes
+    def _listed(self, chances: dict[int, float]) -> str:
+        ids, names = self._labels.ids, self._steps.names
+        who = (f"{names.get(key, ids[key])} ({chance:.0%})" for key, chance in chances.items() if key in ids)
+        return ", ".join(who) or "no one"

@@ -91,7 +91,7 @@ class Rules:
         if max(offsets) - min(offsets) > 1:
             yield "it spans more than two successive steps"
         for atom in atoms_of(rule):
-            if atom.predicate in words.OF_LINKS:
+            if atom.predicate in words.CUES:
                 yield f"{atom.predicate} belongs in a rule without time"
             if atom.predicate in words.OF_STEPS and atom.terms[0].offset != max(offsets):
                 yield f"{atom.predicate} is known only for the later of its two steps"

@@ -1,7 +1,10 @@
 """What is kept of a track: how it began, how it ended and how it looked."""
 
+import math
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +15,10 @@ from vidtrack.records import NO_BOX, State, Track
 
 PACE_SECONDS = 1.5  # over which a velocity is measured
 _MERGED_VIEW = 0.05  # the worth of colours seen while another object overlaps, against a clear view
+_GLIMPSE = 0.05  # seconds that a first frame is worth
 _COLOUR_MEMORY = 20.0  # seconds
+_USUAL_CONTRAST, _LEAST_CONTRAST = 0.6, 0.15  # Hellinger distances
+_CONTRAST_PRIOR, _CONTRAST_MEMORY = 5, 200  # steps
 
 
 class Motion(NamedTuple):
@@ -34,6 +40,29 @@ class Sighting:
     last: Motion
     colours: np.ndarray | None  # square roots of the mean histogram: a unit vector
     colour_seconds: float
+    contrast: float  # the usual colour distance between two people in this scene
+
+
+def colour_distance(first: np.ndarray, second: np.ndarray) -> float:
+    """The Hellinger distance of two histograms, given as their square roots."""
+    return math.sqrt(max(1 - float(first @ second), 0))
+
+
+class Contrast:
+    """Learns how unlike people look here from those seen at once. In night mode, say, all look alike."""
+
+    def __init__(self) -> None:
+        self._mean, self._steps = _USUAL_CONTRAST, _CONTRAST_PRIOR
+
+    @property
+    def value(self) -> float:
+        return min(max(self._mean, _LEAST_CONTRAST), _USUAL_CONTRAST)
+
+    def learn(self, together: Iterable[Sighting]) -> None:
+        colours = [each.colours for each in together if each.colours is not None]
+        if distances := [colour_distance(*pair) for pair in combinations(colours, 2)]:
+            self._steps = min(self._steps + 1, _CONTRAST_MEMORY)
+            self._mean += (sum(distances) / len(distances) - self._mean) / self._steps
 
 
 class Trail:
@@ -51,11 +80,11 @@ class Trail:
     def last_seen(self) -> float:
         return self._recent[-1].time
 
-    def add(self, track: Track, time: float) -> None:
+    def add(self, track: Track, time: float, view: float) -> None:
+        """`view`, up to 1, says how much this frame's colours count."""
         if track.appearance is not None:
-            self._add_colours(
-                track, track.appearance, min(time - self.last_seen, 0.5) if self._recent else 0.05
-            )
+            seconds = min(time - self.last_seen, 0.5) * view if self._recent else _GLIMPSE
+            self._add_colours(track, track.appearance, seconds)
         if self._calibrated or track.box == NO_BOX:
             self._recent.append(Motion(time, complex(*track.position), 1.0))
         else:
@@ -66,16 +95,22 @@ class Trail:
             self._first = self._first or self._motion_at(0)
             self._recent.popleft()
 
-    def sighting(self) -> Sighting:
+    def colour_change(self, track: Track) -> float:
+        """How far the track's colours are from what they have been; 0 until those are well known."""
+        if track.appearance is None or self._histogram is None or self._colour_seconds < 1:
+            return 0.0
+        return colour_distance(np.sqrt(self._histogram), np.sqrt(track.appearance))
+
+    def sighting(self, contrast: float) -> Sighting:
         colours = None if self._histogram is None else np.sqrt(self._histogram / self._histogram.sum())
         first = self._first or self._motion_at(0)
-        return Sighting(self.number, first, self._motion_at(-1), colours, self._colour_seconds)
+        return Sighting(self.number, first, self._motion_at(-1), colours, self._colour_seconds, contrast)
 
     def _add_colours(self, track: Track, histogram: np.ndarray, seconds: float) -> None:
         seconds *= _MERGED_VIEW if track.state in (State.OVERLAPER, State.OCCLUDED) else 1
         if seconds > 0 and histogram.any():
             self._colour_seconds = min(self._colour_seconds + seconds, _COLOUR_MEMORY)
-            if self._histogram is None or self._histogram.shape != histogram.shape:
+            if self._histogram is None:
                 self._histogram = histogram.astype(float)
             self._histogram += (histogram - self._histogram) * (seconds / self._colour_seconds)
 

@@ -7,7 +7,6 @@ OWNS, PERSON_AT, TRACK_AT = "a", "atP", "atT"
 CUES = ("likeness", "continuity")
 OF_TRACKS = ("act", TRACK_AT, "emerged", "vanished")  # false unless the track is in the step
 OF_STEPS = (*OF_TRACKS, "start", "told")
-OF_LINKS = ("first", *CUES)
 
 DECLARATIONS = """
 a(track, person!)

@@ -75,9 +75,9 @@ def test_a_store_from_a_newer_release_or_a_damaged_one_is_refused_untouched(tmp_
 
 
 @pytest.fixture(scope="module")
-def fragmented(walker, tmp_path_factory):
+def footage(walker, tmp_path_factory):
     path = tmp_path_factory.mktemp("clip") / "clip.mp4"
-    with open_video(walker) as source, VideoWriter(path, live=True) as video:
+    with open_video(walker) as source, VideoWriter(path) as video:
         for frame in source:
             video.write(frame.picture.bgr(), frame.time)
     return path.read_bytes()
@@ -101,19 +101,20 @@ def listed(clips, database):
     return [clip["name"] for clip in clips.page(Selection(), None, 1000)]
 
 
-def test_a_clip_cut_anywhere_is_listed_and_plays_or_is_removed(clips, database, fragmented):
-    cuts = range(0, len(fragmented), len(fragmented) // 60)
+def test_a_clip_cut_anywhere_is_listed_and_plays_or_is_removed(clips, database, footage):
+    cuts = [*range(0, len(footage), len(footage) // 60), len(footage) - 1]
     for cut in cuts:
-        leave_clip(clips, NOW + cut, fragmented[:cut])
+        leave_clip(clips, NOW + cut, footage[:cut])
     clips.recover(["door"])
     names = listed(clips, database)
     assert 0 < len(names) < len(cuts)
-    assert all(frames_in(clips.folder / f"{name}.mp4") for name in names)
+    frames = [frames_in(clips.folder / f"{name}.mp4") for name in names]
+    assert 0 < frames[0] < frames[-1] == 40
     assert {path.stem for path in clips.folder.iterdir()} == set(names)
 
 
-def test_recovery_leaves_a_running_cameras_clip_alone_and_unlists_missing_files(clips, database, fragmented):
-    gone = leave_clip(clips, NOW, fragmented)
+def test_recovery_leaves_a_running_cameras_clip_alone_and_unlists_missing_files(clips, database, footage):
+    gone = leave_clip(clips, NOW, footage)
     clips.add("door", gone, 4)
     (clips.folder / f"{gone}.mp4").unlink()
     recording = leave_clip(clips, NOW + 9, b"")
@@ -122,26 +123,26 @@ def test_recovery_leaves_a_running_cameras_clip_alone_and_unlists_missing_files(
     assert {path.stem for path in clips.folder.iterdir()} == {recording}
 
 
-def test_limits_delete_the_oldest_first_and_only_our_files(clips, database, fragmented, tmp_path):
+def test_limits_delete_the_oldest_first_and_only_our_files(clips, database, footage, tmp_path):
     ages = (40, 3, 2, 1)
     events = store(database, [("door", "new", "", NOW - age * DAY) for age in ages])
-    names = [leave_clip(clips, NOW - age * DAY, fragmented) for age in ages]
+    names = [leave_clip(clips, NOW - age * DAY, footage) for age in ages]
     for name in names:
         clips.add("door", name, 4)
     theirs = [clips.folder / "holiday.mp4", clips.folder / f"{names[0]} (copy).mp4", tmp_path / "outside.mp4"]
     for path in theirs:
-        path.write_bytes(fragmented)
+        path.write_bytes(footage)
     (clips.folder / f"{clip_name('door', 0)}.mp4").symlink_to(theirs[2])
     clips.recover([], others_too=True)
 
     enforce_limits(StorageConfig(days=30), database, clips, NOW)
     assert listed(clips, database) == names[1:]
-    room = database.used_bytes() + 2.5 * len(fragmented)
+    room = database.used_bytes() + 2.5 * len(footage)
     enforce_limits(StorageConfig(gigabytes=room / 1e9), database, clips, NOW)
     assert listed(clips, database) == names[2:]
     assert [event["id"] for event in events.page(Selection())] == [2, 3, 4]
     assert not list(clips.folder.glob(f"{names[1]}.*"))
-    assert all(path.read_bytes() == fragmented for path in theirs)
+    assert all(path.read_bytes() == footage for path in theirs)
 
 
 def test_events_alone_are_held_to_the_size_limit_and_ids_are_never_reused(clips, database):

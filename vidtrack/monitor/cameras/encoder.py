@@ -72,7 +72,7 @@ class ClipEncoder:
         (self._folder / f"{name}.jpg").write_bytes(
             jpeg(cv2.resize(image, size, interpolation=cv2.INTER_AREA))
         )
-        self._writers[name] = VideoWriter(self._folder / f"{name}.mp4", live=True, preset="superfast", crf=27)
+        self._writers[name] = VideoWriter(self._folder / f"{name}.mp4", preset="superfast", crf=27)
         self.problem = None
 
     def _write(self, name: str, planes: np.ndarray, time: float) -> None:

@@ -3,11 +3,11 @@
 import gc
 import signal
 
-WARM_UP_FRAMES = 40
+WARM_UP_FRAMES, EMPTY_FRAMES = 60, 12
 
 
 def _warm_up() -> None:
-    """Track a made-up object, so that the kernels are compiled and loaded once for all cameras."""
+    """Track two made-up objects that meet, so that kernels are compiled and loaded once for all cameras."""
     import cv2
     import numpy as np
 
@@ -19,8 +19,10 @@ def _warm_up() -> None:
     pipeline = Pipeline()
     for number in range(1, WARM_UP_FRAMES):
         image = np.full((120, 160, 3), 128, np.uint8)
-        left = 6 * max(0, number - WARM_UP_FRAMES // 3)
-        image[40:80, left : 2 * left][:, :16] = 0
+        walked = 4 * (number - EMPTY_FRAMES)
+        if walked > 0:
+            cv2.rectangle(image, (walked - 16, 40, 16, 40), (0, 0, 200), cv2.FILLED)
+            cv2.rectangle(image, (160 - walked, 46, 16, 40), (200, 0, 0), cv2.FILLED)
         pipeline.process(frame_from_image(image, number / 10, number))
 
 

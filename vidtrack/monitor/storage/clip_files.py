@@ -1,5 +1,6 @@
-"""The names of clips, and how much plays of one that was cut short."""
+"""The names of clips, and saving what can be saved of one that was cut short."""
 
+import os
 import re
 import struct
 from datetime import UTC, datetime
@@ -26,7 +27,7 @@ def parse_name(name: str) -> tuple[str, float] | None:
 
 
 def playable_bytes(path: Path) -> int:
-    """How much of a fragmented MP4 is whole fragments; 0 if it has none."""
+    """How much of an MP4 plays: all of a finished one, and the whole fragments of any other."""
     size = path.stat().st_size
     position = playable = 0
     with path.open("rb") as file:
@@ -36,7 +37,28 @@ def playable_bytes(path: Path) -> int:
             if length < 8 or position + length > size:
                 break
             position = file.seek(position + length)
-            if (previous, box) == (b"moof", b"mdat"):
+            if (previous, box) in ((b"moof", b"mdat"), (b"mdat", b"moov")):
                 playable = position
             previous = box
     return playable
+
+
+def salvage(path: Path) -> bool:
+    """Cut a clip down to what plays. False if nothing does."""
+    if not playable_bytes(path):
+        _uncover_fragments(path)
+    playable = playable_bytes(path)
+    if playable < path.stat().st_size:
+        os.truncate(path, playable)
+    return playable > 0
+
+
+def _uncover_fragments(path: Path) -> None:
+    """To finish a clip, FFmpeg relabels a `free` box as one `mdat` over all the fragments, and only then
+    appends the index. This undoes the first step where the second failed."""
+    with path.open("r+b") as file:
+        head = file.read(256)
+        cover, first = head.find(b"mdat"), head.find(b"moov")
+        if 4 <= cover < first:
+            file.seek(cover - 4)
+            file.write(struct.pack(">I4s", first - cover, b"free"))

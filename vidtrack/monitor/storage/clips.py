@@ -1,13 +1,12 @@
 """The list of clips, kept true to the folder that holds them."""
 
-import os
 import threading
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from vidtrack.monitor.config import key_of
-from vidtrack.monitor.storage.clip_files import SUFFIXES, parse_name, playable_bytes
+from vidtrack.monitor.storage.clip_files import SUFFIXES, parse_name, salvage
 from vidtrack.monitor.storage.database import Database
 from vidtrack.monitor.storage.events import Json, Selection, iso
 
@@ -25,9 +24,7 @@ class ClipStore:
         video, (_, clock) = self.folder / f"{name}.mp4", parse_name(name) or ("", 0.0)
         try:
             seconds = max(0.0, video.stat().st_mtime - clock) if seconds is None else seconds
-            playable = playable_bytes(video)
-            if playable < video.stat().st_size:
-                os.truncate(video, playable)
+            playable = salvage(video)
             size = sum(path.stat().st_size for path in self._files(name))
         except FileNotFoundError:
             playable = False

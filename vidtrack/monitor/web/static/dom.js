@@ -17,7 +17,7 @@ export const html = (tag, attributes = {}, ...children) => fill(document.createE
 export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
-export const icon = (name) => svg("svg", { class: "icon" }, svg("use", { href: `/static/icons.svg#${name}` }));
+export const icon = (name) => svg("svg", { class: "icon" }, svg("use", { href: `#icon-${name}` }));
 
 /** Replace a select's [value, label] options, keeping its choice if that is still offered. */
 export function offer(select, options) {

@@ -2,6 +2,7 @@
 
 import { html, icon } from "./dom.js";
 import { play } from "./player.js";
+import { still } from "./stills.js";
 import { dayName, duration, timeOfDay } from "./times.js";
 
 const RELATIONS = {
@@ -31,32 +32,11 @@ const KINDS = {
   relation_end: { label: "Relation ended", minor: true, words: (e) => `Ended: ${e.relation}` },
   step: { label: "Step recognised", minor: true, words: (e) => e.step.replaceAll("_", " ") },
 };
-const RECORDING_LAG = 2000; // ms until a moment can be read back from its clip
 const CROSSINGS = { in: { icon: "in", tone: "good" }, out: { icon: "out", tone: "second" } };
 
 export const HIGHLIGHTS = Object.keys(KINDS).filter((type) => !KINDS[type].minor);
 
 export const typeLabel = (type) => KINDS[type]?.label ?? type.replaceAll("_", " ");
-
-/** Enlarge a still around the object that the event is about. */
-function closeUp([left, top, width, height]) {
-  const zoom = Math.min(2.6, Math.max(1.01, 0.45 / Math.max(width, height)));
-  const origin = (centre) => `${100 * Math.min(1, Math.max(0, (centre * zoom - 0.5) / (zoom - 1)))}%`;
-  return { scale: zoom, transformOrigin: `${origin(left + width / 2)} ${origin(top + height / 2)}` };
-}
-
-/** The event's own moment, once that has been recorded; failing that, the clip's thumbnail. */
-function still({ clip, clock, view_box: box }, glance) {
-  const thumbnail = `/clips/${clip.name}.jpg`;
-  const moment = `${thumbnail}?at=${Math.max(0, clip.offset + glance).toFixed(1)}`;
-  const attempts = [moment, `${moment}&again`, thumbnail];
-  const image = html("img", { alt: "", loading: "lazy" });
-  const attempt = (wait) => attempts.length && setTimeout(() => (image.src = attempts.shift()), wait);
-  image.onload = () => Object.assign(image.style, { opacity: 1 }, box && attempts.length ? closeUp(box) : {});
-  image.onerror = () => attempt(RECORDING_LAG);
-  attempt(Math.min(RECORDING_LAG, new Date(clock) - Date.now() + RECORDING_LAG));
-  return image;
-}
 
 export function eventRow(event) {
   const kind = { icon: "person", tone: "plain", glance: 0, ...KINDS[event.type], ...CROSSINGS[event.direction] };
@@ -66,7 +46,7 @@ export function eventRow(event) {
   return html(
     "button",
     { class: "event", "data-tone": kind.tone, disabled: !event.clip, onclick },
-    html("span", { class: "still" }, event.clip ? [icon("play"), still(event, kind.glance)] : icon("live")),
+    still(event, kind.glance),
     html(
       "span",
       { class: "words" },

@@ -44,7 +44,7 @@ function cameraCard(name, signal) {
     notice.hidden = !state.notice;
     notice.textContent = camera.problem ? `${state.label}: ${camera.problem}` : state.notice;
     const counted = chips(camera);
-    figures.replaceChildren(...counted, counted.length === 1 ? invitation : "");
+    figures.replaceChildren(...counted, counted.length === 1 && camera.size ? invitation : "");
   }, signal);
 
   let inSight = false;

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import av
 
-from benchmarks.measure import DATA, VIDTRACK, cost_of, publish
+from benchmarks.measure import DATA, VIDTRACK, Cost, cost_of, publish
 
 FOOTAGE = DATA / "tracking" / "pets09-s2l1" / "video.avi"
 
@@ -34,23 +34,35 @@ def as_exported() -> dict[str, str]:
     return {name: str(defaults[name].default) for name in ("preset", "crf")} | TUNING
 
 
+def figures(video: Path, folder: Path) -> dict[str, str]:
+    def plain(options: dict[str, str]) -> Cost:
+        job = json.dumps([str(video), str(folder / "plain.mp4"), options])
+        return cost_of([sys.executable, "-m", "benchmarks.export", job])
+
+    stock, alike = plain({"preset": "veryfast"}), plain(as_exported())
+    bare = cost_of([*VIDTRACK, "track", video, "--out", folder, "--no-video"])
+    whole = cost_of([*VIDTRACK, "track", video, "--out", folder])
+    return {
+        "Plain, stock `veryfast`": f"{stock.cpu_seconds:.1f} s",
+        "Plain, the export's settings": f"{alike.cpu_seconds:.1f} s",
+        "`track --no-video`": f"{bare.cpu_seconds:.1f} s",
+        "`track`": f"{whole.cpu_seconds:.1f} s",
+        "`track` to plain, stock": f"{whole.cpu_seconds / stock.cpu_seconds:.2f}x",
+        "`track` to plain, same settings": f"{whole.cpu_seconds / alike.cpu_seconds:.2f}x",
+        "What export adds, to plain, same settings": (
+            f"{(whole.cpu_seconds - bare.cpu_seconds) / alike.cpu_seconds:.2f}x"
+        ),
+    }
+
+
 def main() -> None:
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        large, out = Path(folder, "1080p.mp4"), Path(folder, "out")
+    with tempfile.TemporaryDirectory() as name:
+        folder, large = Path(name), Path(name, "1080p.mp4")
         transcode(str(FOOTAGE), str(large), {"preset": "superfast"}, (1920, 1080))
-        cost_of([*VIDTRACK, "track", FOOTAGE, "--out", out, "--duration", 10])  # compiles the kernels
-        for name, video in (("768x576, MPEG-4", FOOTAGE), ("1920x1080, H.264", large)):
-            job = json.dumps([str(video), str(Path(folder, "plain.mp4")), as_exported()])
-            plain = cost_of([sys.executable, "-m", "benchmarks.export", job])
-            bare = cost_of([*VIDTRACK, "track", video, "--out", out, "--no-video"])
-            whole = cost_of([*VIDTRACK, "track", video, "--out", out])
-            seconds = [f"{cost.cpu_seconds:.1f}" for cost in (plain, bare, whole)]
-            added = (whole.cpu_seconds - bare.cpu_seconds) / plain.cpu_seconds
-            ratios = added, whole.cpu_seconds / plain.cpu_seconds, whole.seconds / plain.seconds
-            rows.append([name, *seconds, *(f"{ratio:.2f}x" for ratio in ratios)])
-    header = ["Video", "Plain, CPU s", "`--no-video`, CPU s", "`track`, CPU s"]
-    publish("export", [*header, "Added by export", "Whole, CPU", "Whole, elapsed"], rows)
+        cost_of([*VIDTRACK, "track", FOOTAGE, "--out", folder, "--duration", 10])  # compiles the kernels
+        small, full_hd = figures(FOOTAGE, folder), figures(large, folder)
+    rows = [[figure, small[figure], full_hd[figure]] for figure in small]
+    publish("export", ["CPU time", "768x576, MPEG-4", "1920x1080, H.264"], rows)
 
 
 if __name__ == "__main__":

@@ -97,9 +97,9 @@ class Job:
         with ExitStack() as stack:
             if self._options.show:
                 self._window = stack.enter_context(closing(self._open_window()))
-            destination = self._open_destination()
+            destination = stack.enter_context(closing(self._open_destination()))
             try:
-                with closing(destination), self._tending(destination, progress):
+                with stack.pop_all(), self._tending(destination, progress):
                     self._track(destination)
             except InputError as error:
                 with suppress(InputError):  # the disk may be what failed

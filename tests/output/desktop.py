@@ -50,7 +50,8 @@ def open_desktop(folder):
             stack.callback(process.terminate)
             return process
 
-        screen = f"-displayfd 1 -nolisten tcp -noreset -screen 0 {WIDTH}x{HEIGHT}x24".split()
+        # -r: a key held for long on a loaded machine must not repeat.
+        screen = f"-displayfd 1 -nolisten tcp -noreset -r -screen 0 {WIDTH}x{HEIGHT}x24".split()
         server = start(program("Xvfb"), *screen, "-fbdir", folder, stdout=subprocess.PIPE)
         desktop = Desktop(int(server.stdout.readline()), folder)
         start(program("openbox"), env=desktop.environment, stdout=subprocess.DEVNULL)

@@ -12,7 +12,7 @@ import av
 from benchmarks.measure import PROJECT
 
 DEMO = PROJECT / "videos" / "demo.mp4"
-PATIENCE = 60  # seconds: a loaded machine, compiling kernels
+PATIENCE = 120  # seconds: a loaded machine, compiling kernels
 
 
 def wait_for(condition):

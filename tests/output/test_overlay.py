@@ -135,8 +135,15 @@ def test_the_panel_moves_off_an_object_that_stays_under_it_but_not_for_one_that_
     def dark_corners(seconds):
         overlay = Overlay(OutputSettings())
         for step in range(round(seconds * 10)):
-            image = overlay.draw(result_of(Track(id=1, box=Box(60, 40, 20, 50)), time=step / 10))
+            image = overlay.draw(result_of(Track(id=1, box=Box(60, 10, 20, 50)), time=step / 10))
         return [bool(image[row, 8].max() < 60) for row in (8, -9)]
 
     assert dark_corners(1) == [True, False]
     assert dark_corners(4) == [False, True]
+
+
+def test_only_the_likeliest_relation_of_an_object_is_drawn():
+    third = Track(id=3, box=Box(500, 350, 40, 100))
+    meeting, passing = Relation("meet", 1, 2, 0.9), Relation("approach", 1, 3, 0.6)
+    alone, both = (drawn(result_of(A, B, third, relations=held)) for held in ((meeting,), (passing, meeting)))
+    assert (alone == both).all()

@@ -68,33 +68,31 @@ def track(
     causal: options.Causal = False,
 ) -> None:
     """Track the moving objects in a recording or from a camera."""
-    if source is None and not show:
+    if not source and not show:
         raise InputError("name a source, as in: vidtrack track lobby.mp4 --out out")
     # Until files are open there is nothing to finish, and a camera may keep Python waiting.
     with _on_stop_signal(signal.SIG_DFL):
+        asked_of_webcam = _webcam_size(size)
+        chosen = options.chosen_settings(
+            settings, relations=relations, identities=identities, routines=routines, causal=causal
+        ).changed(stream=asked_of_webcam)
+
         from vidtrack.job import DEFAULT_FOLDER, Job, JobOptions
         from vidtrack.scene import load_scene
 
         if out is None and (masks or report or not show):
             out = DEFAULT_FOLDER
-        job = Job(
-            "0" if source is None else source,
-            out,
-            options.chosen_settings(
-                settings, relations=relations, identities=identities, routines=routines, causal=causal
-            ).changed(stream=_webcam_size(size)),
-            load_scene(scene) if scene else None,
-            JobOptions(
-                video=not no_video,
-                masks=masks,
-                report=report,
-                show=show,
-                detections=detections,
-                start=start,
-                duration=duration,
-                fps=fps,
-            ),
+        wanted = JobOptions(
+            video=not no_video,
+            masks=masks,
+            report=report,
+            show=show,
+            detections=detections,
+            start=start,
+            duration=duration,
+            fps=fps,
         )
+        job = Job(source or "0", out, chosen, load_scene(scene) if scene else None, wanted)
     with job, _on_stop_signal(_asking_once(job.stop)), _progress_bar(job.name) as progress:
         summary = job.run(progress)
     _say_what_was_done(summary, out, job.keepsakes)

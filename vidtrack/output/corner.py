@@ -7,7 +7,8 @@ import numpy as np
 from vidtrack.records import Box, Result
 
 _MEMORY_SECONDS = 60.0
-_MARGIN_SECONDS = 1.5  # of objects covered: another corner must be this much better, and twice as good
+_STAY_SECONDS = 30.0  # after a move
+_MARGIN_SECONDS = 2.5  # of objects covered: another corner must be this much better, and twice as good
 
 
 class QuietCorner:
@@ -17,6 +18,7 @@ class QuietCorner:
         self._chosen = 0
         self._covered_seconds = [0.0] * 4
         self._time = math.inf
+        self._stay = 0.0
 
     def choose(self, image: np.ndarray, panel: np.ndarray, result: Result, margin: int) -> None:
         height, width = panel.shape[:2]
@@ -24,7 +26,7 @@ class QuietCorner:
         places = [(max(left, 0), max(top, 0)) for left in lefts for top in tops]
         shrink = result.size[0] / image.shape[1] if result.size else 1.0
         areas = [Box(*(side * shrink for side in (*place, width, height))) for place in places]
-        covered = [sum(_overlap(area, track.box) for track in result.tracks) for area in areas]
+        covered = [sum(_covers(area, track.box) for track in result.tracks) for area in areas]
 
         elapsed, self._time = min(max(result.time - self._time, 0.0), 1.0), result.time
         kept = math.exp(-elapsed / _MEMORY_SECONDS)
@@ -32,11 +34,14 @@ class QuietCorner:
             kept * past + elapsed * now for past, now in zip(self._covered_seconds, covered, strict=True)
         ]
         best = history.index(min(history))
-        if not covered[best] and history[self._chosen] > 2 * history[best] + _MARGIN_SECONDS:
-            self._chosen = best
+        self._stay -= elapsed
+        worth_it = not covered[best] and history[self._chosen] > 2 * history[best] + _MARGIN_SECONDS
+        if worth_it and self._stay <= 0:
+            self._chosen, self._stay = best, _STAY_SECONDS
         self._covered_seconds = history
         self.place, self.covers_an_object = places[self._chosen], covered[self._chosen] > 0
 
 
-def _overlap(a: Box, b: Box) -> bool:
-    return -b.width < b.left - a.left < a.width and -b.height < b.top - a.top < a.height
+def _covers(area: Box, box: Box) -> bool:
+    x, y = box.left + box.width / 2, box.top + box.height / 2
+    return 0 < x - area.left < area.width and 0 < y - area.top < area.height

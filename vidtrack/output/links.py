@@ -14,7 +14,7 @@ _WORTH_SAYING = 0.2  # the likeliest step of an unusual path is far less likely 
 def draw_relations(canvas: Canvas, relations: Sequence[Relation], boxes: Mapping[int, Box]) -> None:
     in_view = [relation for relation in relations if relation.id_a in boxes and relation.id_b in boxes]
     roles: dict[int, str] = {}
-    for relation in _fewest_links(in_view, boxes):
+    for relation in _fewest_links(_foremost(in_view), boxes):
         a, b = boxes[relation.id_a], boxes[relation.id_b]
         (xa, ya), (xb, yb) = foot(a), foot(b)
         canvas.path([(xa, ya), (xb, yb)], WHITE, canvas.stroke)
@@ -27,6 +27,14 @@ def draw_relations(canvas: Canvas, relations: Sequence[Relation], boxes: Mapping
             roles.update(zip((relation.id_a, relation.id_b), relation.roles, strict=True))
     for identity, role in roles.items():
         canvas.label_below(role, foot(boxes[identity]), colour_of(identity))
+
+
+def _foremost(relations: Sequence[Relation]) -> list[Relation]:
+    """Those that are the likeliest thing that each of the two is doing; all would make a cobweb."""
+    doing = {}
+    for link in sorted(relations, key=lambda link: link.probability):
+        doing[link.id_a] = doing[link.id_b] = link.relation
+    return [link for link in relations if doing[link.id_a] == doing[link.id_b] == link.relation]
 
 
 def _fewest_links(relations: Sequence[Relation], boxes: Mapping[int, Box]) -> Iterator[Relation]:

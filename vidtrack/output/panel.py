@@ -17,7 +17,6 @@ _HEIGHT_SHARE = 0.42
 # In letter heights: the panel's width, then where the columns start (id, state) or end (pace, heading).
 _WIDTH, _ID, _STATE, _PACE, _HEADING = 14.4, 1.1, 3.4, 10.6, 13.9
 _STATE_COLOURS = {State.NORMAL: WHITE, State.NEW: SKY, State.REAPPEAR: SKY}
-_SUBJECTS = ("zone", "line", "relation", "routine", "step")  # the details of an event worth a word
 
 
 def clock(seconds: float) -> str:
@@ -33,7 +32,7 @@ class Panel:
         self._corner = QuietCorner()
 
     def observe(self, result: Result) -> None:
-        self._events.extend(result.events)
+        self._events.extend(event for event in result.events if event.type != "relation_end")
         while self._events and not 0 <= result.time - self._events[0].time <= _EVENT_SECONDS:
             self._events.popleft()
 
@@ -96,9 +95,10 @@ def _track_table(sheet: "_Sheet", tracks: list[Track], unlisted: int) -> None:
 
 
 def _in_words(event: Event) -> str:
-    subject = next((str(event.details[key]) for key in _SUBJECTS if event.details.get(key)), "")
-    words = (event.type.replace("_", " "), ", ".join(map(str, event.ids)), subject)
-    return " ".join(word for word in words if word)
+    """Such as "split 1, 2" or "enter 3 till"; and for an event of the type relation, "meet 1, 2"."""
+    what = str(event.details.get(event.type) or event.type).replace("_", " ")
+    where = event.details.get("zone") or event.details.get("line") or ""
+    return f"{what} {', '.join(map(str, event.ids))} {where}".strip()
 
 
 class _Sheet:

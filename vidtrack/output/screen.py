@@ -29,7 +29,7 @@ class Reply(NamedTuple):
 class Screen:
     def __init__(self, title: str) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", __file__, title],
+            [sys.executable, "-P", __file__, title.encode(errors="replace").decode()],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

@@ -17,6 +17,7 @@ from vidtrack import Settings
 from vidtrack.job import JobOptions, track_source
 
 RESULTS = ("tracks.txt", "tracks.csv", "events.jsonl", "report.json")
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 VIDTRACK = ["-m", "vidtrack"]
 WITHOUT_DASK = [
     "-c",
@@ -58,6 +59,14 @@ def python(*arguments):
                 os.killpg(process.pid, signal.SIGKILL)
 
 
+@contextmanager
+def scheduler(folder):
+    info = folder / "scheduler.json"
+    with python("-m", "dask", "scheduler", *LOOPBACK, "--port", "0", "--scheduler-file", info) as process:
+        until(lambda: info.exists() and info.read_text().rstrip().endswith("}"))
+        yield process, json.loads(info.read_text())["address"]
+
+
 def until(condition):
     deadline = time.monotonic() + 300
     while not (value := condition()):
@@ -88,13 +97,8 @@ def children_of(batch):
 
 
 def test_a_scheduler_with_two_workers_one_killed_equals_a_serial_run(videos, serial, tmp_path):
-    info = tmp_path / "scheduler.json"
-    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    common = [*loopback, "--scheduler-file", info]
-    worker = ["-m", "dask", "worker", *common, "--nthreads", "1", "--no-nanny"]
-    with python("-m", "dask", "scheduler", *common, "--port", "0"):
-        until(lambda: info.exists() and info.read_text().rstrip().endswith("}"))
-        address = json.loads(info.read_text())["address"]
+    with scheduler(tmp_path) as (_, address):
+        worker = ["-m", "dask", "worker", address, *LOOPBACK, "--nthreads", "1", "--no-nanny"]
         with python(*worker) as first, python(*worker) as second:
             for process in (first, second):
                 assert any("Registered to" in line for line in process.stdout)
@@ -139,6 +143,16 @@ def test_a_stopped_batch_leaves_no_worker_and_goes_on_next_time(program, stop, v
         assert "kept from an earlier run" in batch.communicate()[0]
     assert results_in(tmp_path) == serial
     assert not (tmp_path / ".unfinished").exists()
+
+
+def test_a_lost_scheduler_ends_the_batch_with_its_table(videos, tmp_path):
+    command = [*VIDTRACK, "batch", videos[0], "--out", tmp_path, "--scheduler"]
+    with scheduler(tmp_path) as (process, address), python(*command, address) as batch:
+        assert any("no workers yet" in line for line in batch.stdout)
+        process.kill()
+        printed = batch.communicate()[0]
+    assert (batch.returncode, "Traceback" in printed) == (2, False), printed
+    assert "the scheduler was lost" in printed
 
 
 def test_a_scheduler_that_does_not_answer(videos, tmp_path, vidtrack):

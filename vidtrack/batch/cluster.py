@@ -3,6 +3,7 @@
 import logging
 import sys
 from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 
 import dask
@@ -28,14 +29,15 @@ _LOCAL_CONFIG = {
 def run_on_cluster(
     tasks: Sequence[Task], workers: int, scheduler: str | None
 ) -> Generator[Outcome, None, None]:
+    # Its tracebacks would only repeat what the table says.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     with _connected(scheduler) if scheduler else _local(workers) as client:
         suspects: list[Task] = []
         yield from _run(client, tasks, suspects)
         # A death also counts against the tasks that waited on that worker, so each gets a turn alone.
         for task in suspects:
-            if not (outcomes := list(_run(client, [task], []))):
-                outcomes = [task.failure(WORKER_DIED)]
-            yield from outcomes
+            outcomes = list(_run(client, [task], [])) if client.status == "running" else []
+            yield from outcomes or [task.failure(WORKER_DIED)]
 
 
 def _run(client: Client, tasks: Sequence[Task], suspects: list[Task]) -> Iterator[Outcome]:
@@ -48,6 +50,8 @@ def _run(client: Client, tasks: Sequence[Task], suspects: list[Task]) -> Iterato
             yield future.result()
         except KilledWorker:
             suspects.append(task_of[future])
+        except CancelledError:
+            yield task_of[future].failure("the scheduler was lost; start it and run this again to go on")
         except Exception as error:
             yield task_of[future].failure(f"the cluster could not run it: {type(error).__name__}: {error}")
         future.release()  # or dask would run it again should its worker die later

@@ -1,70 +1,70 @@
 """Line counts on PETS09-S2L1, from the tracker and from the ground truth."""
 
 from collections import Counter
-from collections.abc import Iterable
-from itertools import pairwise
-
-import numpy as np
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from benchmarks.measure import DATA, publish
 from vidtrack import Pipeline, Result, Scene, Settings, open_video
+from vidtrack.reasoning.zones.reasoner import ZoneReasoner
+from vidtrack.settings.zones import ZoneSettings
+from vidtrack.text.tracks import read_tracks
 
 FOOTAGE = DATA / "tracking" / "pets09-s2l1"
-# In pixels, across the three roads that meet in the middle.
+# In pixels, across the walkways.
 LINES = {
     "west": ((250, 150), (250, 570)),
     "centre": ((480, 150), (480, 570)),
-    "east": ((560, 200), (760, 330)),
+    "east": ((620, 150), (620, 570)),
 }
-SCENE = Scene.model_validate(
-    {"units": "pixels", "lines": [{"name": name, "from": a, "to": b} for name, (a, b) in LINES.items()]}
-)
+AWKWARD = {"short": ((560, 200), (760, 330))}  # both ends are in people's way, one at the picture's edge
+# Three lines hold few crossings, so that one miss moves the figure far. These were not chosen by eye.
+GRID = {f"x={x}": ((x, 0), (x, 576)) for x in range(100, 701, 50)}
+GRID |= {f"y={y}": ((0, y), (768, y)) for y in range(225, 451, 25)}
 Counts = Counter[tuple[str, str]]
 
 
-def true_counts() -> Counts:
-    """Every step of a labelled foot through a line: no margin, and none of the product's code."""
-    rows = np.loadtxt(FOOTAGE / "gt.txt", delimiter=",")
-    counts: Counts = Counter()
-    for person in np.unique(rows[:, 1]):
-        boxes = rows[rows[:, 1] == person]
-        left, top, width, height = boxes[boxes[:, 0].argsort(), 2:6].T
-        for name, (a, b) in LINES.items():
-            # As complex numbers turned and scaled so that the line runs from 0 to 1.
-            feet = (left + width / 2 + 1j * (top + height) - complex(*a)) / (complex(*b) - complex(*a))
-            for before, after in pairwise(feet):
-                if (before.imag > 0) != (after.imag > 0):
-                    meets = before + (after - before) * before.imag / (before.imag - after.imag)
-                    counts[name, "in" if after.imag > 0 else "out"] += bool(0 <= meets.real <= 1)
-    return counts
+def labelled() -> list[Result]:
+    return list(read_tracks(FOOTAGE / "gt.txt", fps=10))
 
 
-def tracked_counts(causal: bool) -> Counts:
-    pipeline = Pipeline(Settings().changed(tracking={"causal": causal}), scene=SCENE)
+def tracked(causal: bool) -> list[Result]:
+    pipeline = Pipeline(Settings().changed(tracking={"causal": causal}))
     with open_video(FOOTAGE / "video.avi") as source:
-        return _crossings(pipeline.run(source, keep_pictures=False))
+        return [replace(result, mask=None) for result in pipeline.run(source, keep_pictures=False)]
 
 
-def _crossings(results: Iterable[Result]) -> Counts:
-    events = (event for result in results for event in result.events if event.type == "cross")
-    return Counter((event.details["line"], event.details["direction"]) for event in events)
+def count(results: Iterable[Result], lines: Mapping[str, tuple], **settings: float) -> Counts:
+    tables = [{"name": name, "from": start, "to": end} for name, (start, end) in lines.items()]
+    reasoner = ZoneReasoner(ZoneSettings(**settings), Scene(units="pixels", lines=tables))
+    events = (event for result in results for event in reasoner.process(result).events)
+    return Counter((e.details["line"], e.details["direction"]) for e in events if e.type == "cross")
 
 
-def error(counts: Counts, truth: Counts, line: str) -> float:
-    """Of both directions, without letting one's excess cancel the other's shortfall."""
-    ways = [(line, "in"), (line, "out")]
+def error(counts: Counts, truth: Counts, lines: Iterable[str]) -> float:
+    """Without letting an excess in one direction or on one line cancel a shortfall in another."""
+    ways = [(line, direction) for line in lines for direction in ("in", "out")]
     return sum(abs(counts[way] - truth[way]) for way in ways) / sum(truth[way] for way in ways)
 
 
+def _in_and_out(counts: Counts, lines: list[str]) -> str:
+    return " / ".join(str(sum(counts[line, direction] for line in lines)) for direction in ("in", "out"))
+
+
 def main() -> None:
-    truth, runs = true_counts(), [tracked_counts(causal=False), tracked_counts(causal=True)]
+    every, labels = LINES | AWKWARD | GRID, labelled()
+    touches, truth = count(labels, every, margin=0), count(labels, every)
+    runs = [count(tracked(causal), every) for causal in (False, True)]
+    groups = {f"{start} to {end}": [name] for name, (start, end) in (LINES | AWKWARD).items()}
     rows = []
-    for line, ends in LINES.items():
-        row = [line, "{} to {}".format(*ends), f"{truth[line, 'in']} / {truth[line, 'out']}"]
+    for title, lines in (groups | {f"a grid of {len(GRID)} lines": list(GRID)}).items():
+        row = [title, _in_and_out(touches, lines), _in_and_out(truth, lines)]
         for counts in runs:
-            row += [f"{counts[line, 'in']} / {counts[line, 'out']}", f"{error(counts, truth, line):.1%}"]
+            row += [_in_and_out(counts, lines), f"{error(counts, truth, lines):.1%}"]
         rows.append(row)
-    publish("lines", ["Line", "Pixels", "Truth, in / out", "`track`", "Error", "Live", "Error"], rows)
+    publish(
+        "lines", ["Line, in pixels", "Truth with wobble", "Truth", "`track`", "Error", "Live", "Error"], rows
+    )
 
 
 if __name__ == "__main__":

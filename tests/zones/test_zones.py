@@ -80,6 +80,12 @@ def test_a_guessed_place_counts_only_when_the_object_is_seen_again():
     assert directions(walk((200, 150)) + hidden + walk((200, 300))) == ["in"]
 
 
+def test_a_box_that_loses_its_legs_for_a_moment_crosses_nothing():
+    whole, head = walk((200, 230)), walk((200, 175), height=25)
+    assert directions(whole + head[:4] + whole + head[:4]) == []
+    assert directions(whole + head * 3) == ["out"]
+
+
 @pytest.mark.parametrize("flip", [1, -1])
 def test_in_is_the_same_way_in_the_picture_for_either_hand_of_floor_axes(flip):
     pixels = [[0, 0], [400, 0], [400, 400], [0, 400]]

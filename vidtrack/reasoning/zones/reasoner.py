@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from vidtrack.reasoning.zones.crossings import LineCounter
-from vidtrack.reasoning.zones.footing import footing_of
+from vidtrack.reasoning.zones.footing import Statures, footing_of
 from vidtrack.reasoning.zones.left_behind import LeftObjects
 from vidtrack.reasoning.zones.visits import Change, ZoneVisits, counted_zones
 from vidtrack.records import Event, Result, State, Track
@@ -28,6 +28,7 @@ class ZoneReasoner:
             for line in scene.lines
         }
         self._left = LeftObjects(settings.left_after) if settings.left_after else None
+        self._statures = Statures()
         self._last_present: dict[int, float] = {}
 
     def process(self, result: Result) -> Result:
@@ -43,7 +44,7 @@ class ZoneReasoner:
     def _changes(self, result: Result) -> Iterator[tuple[int, Change]]:
         for track in result.tracks:
             self._last_present[track.id] = -np.inf if track.state == State.EXIT else result.time
-            if (self._zones or self._lines) and _placed(track):
+            if track.state != State.EXIT and self._statures.shows_feet(track, result.time):
                 yield from ((track.id, change) for change in self._step(track, result))
         if self._left:
             for track, owner in self._left.step(result.tracks, result.time):
@@ -52,6 +53,8 @@ class ZoneReasoner:
             yield from ((id, change) for change in self._forget(id))
 
     def _step(self, track: Track, result: Result) -> Iterator[Change]:
+        if not (self._zones or self._lines):
+            return  # an empty scene cannot locate tracks in metres
         footing = footing_of(track, self._scene, result.size, self._margin)
         for visits in self._zones:
             if change := visits.step(track.id, footing, result.time):
@@ -62,6 +65,7 @@ class ZoneReasoner:
 
     def _forget(self, id: int) -> list[Change]:
         del self._last_present[id]
+        self._statures.forget(id)
         for line in self._lines.values():
             line.forget(id)
         if self._left:
@@ -80,11 +84,6 @@ class ZoneReasoner:
         for visits in self._zones:
             if visits.occupancy:
                 yield f"{visits.zone.name}: {visits.occupancy} inside"
-
-
-def _placed(track: Track) -> bool:
-    """An object hidden by another moves with it; the place of one hidden by the scenery is a guess."""
-    return track.state != State.EXIT and (track.state != State.OCCLUDED or track.parent is not None)
 
 
 def _mirrored(scene: Scene) -> bool:

@@ -1,7 +1,9 @@
 // Talking to the server.
 
 export function address(path, parameters = {}) {
-  const pairs = Object.entries(parameters).flatMap(([key, values]) => [values].flat().map((value) => [key, value]));
+  const pairs = Object.entries(parameters).flatMap(([key, values]) =>
+    [values].flat().map((value) => [key, value]),
+  );
   const given = pairs.filter(([, value]) => value != null && value !== "");
   const query = new URLSearchParams(given.map(([key, value]) => [key, value.toISOString?.() ?? value]));
   return `${path}?${query}`;
@@ -16,7 +18,8 @@ export async function request(path, parameters, options) {
 
 export const get = async (path, parameters, signal) => (await request(path, parameters, { signal })).json();
 
-export const picture = async (camera, plain, signal) => (await request("/api/picture", { camera, plain }, { signal })).blob();
+export const picture = async (camera, plain, signal) =>
+  (await request("/api/picture", { camera, plain }, { signal })).blob();
 
 export const pause = (seconds) => new Promise((resolve) => setTimeout(resolve, seconds * 1000));
 

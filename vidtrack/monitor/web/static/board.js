@@ -6,7 +6,8 @@ const ARROW = 30; // pixels
 const NEAR = 16;
 const POINTS_NEEDED = { line: 2, floor: 4, point: 1 };
 const clamp = (value) => Math.min(1, Math.max(0, value));
-const middle = (points) => [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
+const middle = (points) =>
+  [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
 
 export class Board {
   #element;
@@ -52,7 +53,8 @@ export class Board {
 
   #group(shape) {
     const points = shape.points.map(this.#pixels);
-    const onpointerdown = () => (this.#drag = { shape, points: shape === this.#editor.selected ? shape.points : [] });
+    const onpointerdown = () =>
+      (this.#drag = { shape, points: shape === this.#editor.selected ? shape.points : [] });
     return svg(
       "g",
       { "data-kind": shape.kind, class: shape.private ? "private" : shape.ignore && "ignored" },
@@ -68,7 +70,10 @@ export class Board {
       const [cx, cy] = this.#pixels(point);
       const onpointerdown = () => (this.#drag = { shape, points: [grab()] });
       const look = r < 7 ? "handle between" : "handle";
-      return [svg("circle", { class: "reach", cx, cy, r, onpointerdown }), svg("circle", { class: look, cx, cy, r })];
+      return [
+        svg("circle", { class: "reach", cx, cy, r, onpointerdown }),
+        svg("circle", { class: look, cx, cy, r }),
+      ];
     };
     const between = (point, index) => {
       const halfway = middle([point, shape.points[(index + 1) % shape.points.length]]);

@@ -13,12 +13,23 @@ let chosen = 0;
 
 /** What can be counted at a camera. A series takes the rows that agree with all of its `match`. */
 function subjects(camera, rows) {
-  const names = (type, present) => [...new Set([...present, ...rows.filter((row) => row.type === type).map((row) => row.zone)])];
-  const way = (zone, direction, tone) => ({ label: direction, tone, match: { type: "cross", zone, direction } });
+  const names = (type, present) => [
+    ...new Set([...present, ...rows.filter((row) => row.type === type).map((row) => row.zone)]),
+  ];
+  const way = (zone, direction, tone) => ({
+    label: direction,
+    tone,
+    match: { type: "cross", zone, direction },
+  });
   const single = (name, label, match) => ({ name, series: [{ label, tone: "good", match }] });
   return [
-    ...names("cross", camera.lines).map((name) => ({ name, series: [way(name, "in", "good"), way(name, "out", "second")] })),
-    ...names("enter", Object.keys(camera.zones)).map((zone) => single(zone, "visits", { type: "enter", zone })),
+    ...names("cross", camera.lines).map((name) => ({
+      name,
+      series: [way(name, "in", "good"), way(name, "out", "second")],
+    })),
+    ...names("enter", Object.keys(camera.zones)).map((zone) =>
+      single(zone, "visits", { type: "enter", zone }),
+    ),
     single("Whole view", "appeared", { type: "new" }),
   ];
 }
@@ -48,14 +59,24 @@ function drawChart({ name, series }, rows, range) {
   const sum = ({ values }) => values.reduce((a, b) => a + b);
   const busiest = columns.reduce((a, b) => (sum(b) > sum(a) ? b : a));
   byId("chart-title").textContent = name;
-  byId("legend").replaceChildren(...series.map(({ label, tone }) => html("span", { class: "pill", "data-tone": tone }, label)));
-  byId("busiest").textContent = sum(busiest) ? `Busiest: ${busiest.label}` : "Nothing was counted in this time.";
+  byId("legend").replaceChildren(
+    ...series.map(({ label, tone }) => html("span", { class: "pill", "data-tone": tone }, label)),
+  );
+  byId("busiest").textContent = sum(busiest)
+    ? `Busiest: ${busiest.label}`
+    : "Nothing was counted in this time.";
   drawBars(byId("chart"), columns, series);
 }
 
 function draw(all, rows, range) {
   chosen = Math.min(chosen, all.length - 1);
-  const figure = (each) => html("span", { "data-tone": each.tone }, html("b", {}, total(rows, each).toLocaleString()), ` ${each.label}`);
+  const figure = (each) =>
+    html(
+      "span",
+      { "data-tone": each.tone },
+      html("b", {}, total(rows, each).toLocaleString()),
+      ` ${each.label}`,
+    );
   const tile = ({ name, series }, index) => {
     const onclick = () => {
       chosen = index;
@@ -63,7 +84,12 @@ function draw(all, rows, range) {
       byId("totals").children[index].focus();
     };
     const attributes = { class: "total", "aria-pressed": `${index === chosen}`, onclick };
-    return html("button", attributes, html("span", {}, name), html("span", { class: "figures" }, series.map(figure)));
+    return html(
+      "button",
+      attributes,
+      html("span", {}, name),
+      html("span", { class: "figures" }, series.map(figure)),
+    );
   };
   byId("totals").replaceChildren(...all.map(tile));
   drawChart(all[chosen], rows, range);
@@ -89,7 +115,10 @@ async function refresh(signal) {
 
 export function showCounts(signal) {
   offer(fields.camera, cameraOptions());
-  offer(fields.range, Object.keys(RANGES).map((range) => [range, range]));
+  offer(
+    fields.range,
+    Object.keys(RANGES).map((range) => [range, range]),
+  );
   form.onchange = () => refresh(signal).catch(console.warn);
   repeat(() => refresh(signal), 10, signal);
 }

@@ -1,6 +1,11 @@
 // The editor's shapes: { kind: "line" | "zone" | "floor", points, ...its other keys }, in fractions of the picture.
 
-export const rectangle = (width, length) => [[0, 0], [width, 0], [width, length], [0, length]];
+export const rectangle = (width, length) => [
+  [0, 0],
+  [width, 0],
+  [width, length],
+  [0, length],
+];
 
 export function shapesOf({ lines, zones, floor }) {
   return [
@@ -30,6 +35,8 @@ export function newShape(kind, points, shapes) {
 /** Give a zone a new name, or none, in the other zones' lists of neighbours. */
 export function renameNeighbour(shapes, before, after) {
   for (const zone of shapes.filter(({ neighbours }) => neighbours)) {
-    zone.neighbours = zone.neighbours.map((name) => (name === before ? after : name)).filter((name) => name != null);
+    zone.neighbours = zone.neighbours
+      .map((name) => (name === before ? after : name))
+      .filter((name) => name != null);
   }
 }

@@ -92,7 +92,9 @@ class Editor {
   }
 
   changed() {
-    const idle = this.shapes.length ? "Tap a shape to change it, or add another." : "Choose what to add, then draw it on the picture.";
+    const idle = this.shapes.length
+      ? "Tap a shape to change it, or add another."
+      : "Choose what to add, then draw it on the picture.";
     byId("hint").textContent = DRAWING_HINTS[this.tool] ?? SELECTED_HINTS[this.selected?.kind] ?? idle;
     byId("finish").hidden = this.tool !== "zone" || this.draft.length < 3;
     byId("save").disabled = byId("discard").disabled = !this.unsaved;

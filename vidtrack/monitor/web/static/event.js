@@ -17,7 +17,12 @@ const KINDS = {
   cross: { label: "Line crossed", words: (e) => `Went ${e.direction} at ${e.line}` },
   enter: { label: "Zone entered", icon: "zone", tone: "good", words: (e) => `Entered ${e.zone}` },
   leave: { label: "Zone left", icon: "zone", words: (e) => `Left ${e.zone} after ${duration(e.dwell)}` },
-  loiter: { label: "Loitering", icon: "events", tone: "bad", words: (e) => `In ${e.zone} for ${duration(e.dwell)}` },
+  loiter: {
+    label: "Loitering",
+    icon: "events",
+    tone: "bad",
+    words: (e) => `In ${e.zone} for ${duration(e.dwell)}`,
+  },
   left_behind: { label: "Object left behind", icon: "bag", tone: "bad" },
   new: { label: "Came into view", glance: 0.8 },
   relation: { label: "Relation began", tone: "second", words: (e) => RELATIONS[e.relation] ?? e.relation },
@@ -39,7 +44,13 @@ export const HIGHLIGHTS = Object.keys(KINDS).filter((type) => !KINDS[type].minor
 export const typeLabel = (type) => KINDS[type]?.label ?? type.replaceAll("_", " ");
 
 export function eventRow(event) {
-  const kind = { icon: "person", tone: "plain", glance: 0, ...KINDS[event.type], ...CROSSINGS[event.direction] };
+  const kind = {
+    icon: "person",
+    tone: "plain",
+    glance: 0,
+    ...KINDS[event.type],
+    ...CROSSINGS[event.direction],
+  };
   const title = kind.words?.(event) ?? typeLabel(event.type);
   const [day, time] = [dayName(event.clock), timeOfDay(event.clock)];
   const onclick = () => play(event.clip, title, `${event.camera} · ${day}, ${time}`);

@@ -7,7 +7,12 @@ const pair = (...children) => html("div", { class: "pair" }, children);
 
 function number(label, value, set, attributes = {}) {
   const oninput = ({ target }) => set(target.value === "" ? null : target.valueAsNumber);
-  return html("label", {}, label, html("input", { type: "number", step: "any", value, oninput, ...attributes }));
+  return html(
+    "label",
+    {},
+    label,
+    html("input", { type: "number", step: "any", value, oninput, ...attributes }),
+  );
 }
 
 function nameField(shape, heading, editor) {
@@ -25,7 +30,10 @@ function zoneFields(zone) {
   };
   const setLoitering = (seconds) => (zone.loiter_after = seconds);
   return [
-    number("Report loitering after (seconds)", zone.loiter_after, setLoitering, { min: 1, placeholder: "Never" }),
+    number("Report loitering after (seconds)", zone.loiter_after, setLoitering, {
+      min: 1,
+      placeholder: "Never",
+    }),
     tick("private", "Private: blank it in every picture"),
     tick("ignore", "Ignore movement that starts here"),
     html(
@@ -52,7 +60,11 @@ function floorFields(floor, editor) {
     return [pair(side("From 1 to 2 (metres)", 0), side("From 2 to 3 (metres)", 1)), another];
   }
   const row = (place, index) =>
-    pair(...["x", "y"].map((axis, n) => number(`Point ${index + 1}: ${axis} (metres)`, place[n], (value) => (place[n] = value))));
+    pair(
+      ...["x", "y"].map((axis, n) =>
+        number(`Point ${index + 1}: ${axis} (metres)`, place[n], (value) => (place[n] = value)),
+      ),
+    );
   return [...floor.metres.map(row), another];
 }
 
@@ -60,7 +72,11 @@ export function shapeEntry(shape, editor) {
   const open = shape === editor.selected;
   const heading = html("span", {}, shape.name ?? "Floor");
   const onclick = () => editor.select(open ? null : shape);
-  const entry = html("div", { class: "shape" }, html("button", { "aria-expanded": `${open}`, onclick }, icon(shape.kind), heading));
+  const entry = html(
+    "div",
+    { class: "shape" },
+    html("button", { "aria-expanded": `${open}`, onclick }, icon(shape.kind), heading),
+  );
   if (!open) return entry;
   const swap = () => {
     shape.points.reverse();

@@ -25,14 +25,23 @@ function chips(camera) {
       .reduce((sum, row) => sum + row.count, 0);
   return [
     chip("", figure(camera.objects, "in view")),
-    ...camera.lines.map((line) => chip(`${line} today:`, figure(crossed(line, "in"), "in,"), figure(crossed(line, "out"), "out"))),
+    ...camera.lines.map((line) =>
+      chip(`${line} today:`, figure(crossed(line, "in"), "in,"), figure(crossed(line, "out"), "out")),
+    ),
     ...Object.entries(camera.zones).map(([zone, count]) => chip(`${zone}:`, figure(count, "inside"))),
   ];
 }
 
 function cameraCard(name, signal) {
-  const image = html("img", { alt: `Live picture of ${name}`, onclick: () => image.classList.toggle("enlarged") });
-  const [pill, notice, figures] = [html("span", { class: "pill" }), html("p", { class: "notice" }), html("footer")];
+  const image = html("img", {
+    alt: `Live picture of ${name}`,
+    onclick: () => image.classList.toggle("enlarged"),
+  });
+  const [pill, notice, figures] = [
+    html("span", { class: "pill" }),
+    html("p", { class: "notice" }),
+    html("footer"),
+  ];
   const invitation = html("a", { href: "#zones" }, "Draw a line to count visitors");
   onStatus(() => {
     const camera = cameras.find((each) => each.name === name);
@@ -56,7 +65,13 @@ function cameraCard(name, signal) {
   repeat(async () => wanted() && showBlob(image, await picture(name, false, signal)), 0.02, signal);
 
   const header = html("header", {}, html("h2", {}, name), pill);
-  return html("article", { class: "card camera" }, header, html("div", { class: "stack" }, image, notice), figures);
+  return html(
+    "article",
+    { class: "card camera" },
+    header,
+    html("div", { class: "stack" }, image, notice),
+    figures,
+  );
 }
 
 export function showLive(signal) {

@@ -19,7 +19,8 @@ dialog.onclose = () => {
 };
 
 function explain(error) {
-  if (error.name !== "AbortError") byId("player-note").textContent = "This clip is not available. It may have been deleted.";
+  if (error.name !== "AbortError")
+    byId("player-note").textContent = "This clip is not available. It may have been deleted.";
 }
 
 function start(source, seconds) {

@@ -23,7 +23,9 @@ function showProblems(problems) {
   if (shownProblems === problems.join()) return; // or a screen reader would repeat them
   shownProblems = problems.join();
   const sentence = (text) => (text === UNREACHABLE ? text : text[0].toUpperCase() + text.slice(1));
-  byId("problems").replaceChildren(...problems.map((text) => html("li", {}, icon("warning"), sentence(text))));
+  byId("problems").replaceChildren(
+    ...problems.map((text) => html("li", {}, icon("warning"), sentence(text))),
+  );
 }
 
 async function refresh() {

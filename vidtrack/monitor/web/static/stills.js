@@ -20,7 +20,8 @@ const observer = new IntersectionObserver(
 
 /** Resolves to whether it loaded. */
 function loadInTurn(image, source) {
-  const load = (resolve) => Object.assign(image, { onload: () => resolve(true), onerror: () => resolve(false), src: source });
+  const load = (resolve) =>
+    Object.assign(image, { onload: () => resolve(true), onerror: () => resolve(false), src: source });
   return (queue = queue.then(() => image.isConnected && new Promise(load)));
 }
 

@@ -48,11 +48,19 @@ async function list() {
     const page = await get("/api/events", { ...filters, order: "newest", limit: PAGE, cursor }, signal);
     if (!cursor) timeline.replaceChildren();
     page.events.forEach((event) => add(event, "append"));
-    Object.assign(byId("earlier"), { hidden: page.events.length < PAGE, onclick: () => earlier(page.next).catch(console.warn) });
+    Object.assign(byId("earlier"), {
+      hidden: page.events.length < PAGE,
+      onclick: () => earlier(page.next).catch(console.warn),
+    });
     return page.events[0]?.id;
   };
   let added = 0;
-  follow(filters, await earlier(), (event) => (++added === MOST_ROWS ? relist() : add(event, "prepend")), signal);
+  follow(
+    filters,
+    await earlier(),
+    (event) => (++added === MOST_ROWS ? relist() : add(event, "prepend")),
+    signal,
+  );
 }
 
 const relist = () => list().catch(console.warn);
@@ -61,10 +69,20 @@ async function offerFilters() {
   const stored = await get("/api/filters");
   const named = (names) => [...new Set(names)].sort().map((name) => [name, name]);
   const places = cameras.flatMap((camera) => [...camera.lines, ...Object.keys(camera.zones)]);
-  offer(fields.camera, [["", "All cameras"], ...named([...cameras.map(({ name }) => name), ...stored.cameras])]);
-  offer(fields.type, [["*", "Highlights"], ["", "Everything"], ...stored.types.map((type) => [type, typeLabel(type)])]);
+  offer(fields.camera, [
+    ["", "All cameras"],
+    ...named([...cameras.map(({ name }) => name), ...stored.cameras]),
+  ]);
+  offer(fields.type, [
+    ["*", "Highlights"],
+    ["", "Everything"],
+    ...stored.types.map((type) => [type, typeLabel(type)]),
+  ]);
   offer(fields.zone, [["", "Anywhere"], ...named([...places, ...stored.zones])]);
-  offer(fields.range, ["Any time", ...Object.keys(RANGES), CUSTOM].map((range) => [range, range]));
+  offer(
+    fields.range,
+    ["Any time", ...Object.keys(RANGES), CUSTOM].map((range) => [range, range]),
+  );
 }
 
 export async function showTimeline(signal) {

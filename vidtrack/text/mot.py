@@ -7,9 +7,10 @@ import numpy as np
 
 from vidtrack.text.caviar import caviar_table, is_xml
 from vidtrack.text.decode import read_text
+from vidtrack.text.layout import find_layout
 from vidtrack.text.messages import problem
 from vidtrack.text.sightings import BOX, checked_sightings
-from vidtrack.text.table import Table, find_layout, read_columns
+from vidtrack.text.table import Table, read_columns
 
 MOT_COLUMNS = ("frame", "id", *BOX, "confidence")
 _SPELLINGS = {

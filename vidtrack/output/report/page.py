@@ -10,6 +10,7 @@ from urllib.parse import quote
 import jinja2
 
 from vidtrack.output.folder import writing
+from vidtrack.output.panel import clock
 from vidtrack.output.report.digest import DIGEST_FILE, PAGE_FILE, Digest, Timeline
 from vidtrack.output.report.outcome import Outcome
 from vidtrack.text.limits import MEGABYTE
@@ -44,12 +45,6 @@ def write_page(folder: Path, title: str, videos: Sequence[Video]) -> Path:
             file.writelines(page)
         draft.replace(path)
     return path
-
-
-def clock(seconds: float) -> str:
-    """As a player shows a time: 0:07, 12:30, 1:02:03."""
-    minutes, second = divmod(int(seconds + 0.01), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
 
 
 def _within_budget(videos: Sequence[Video]) -> set[int]:

@@ -1,0 +1,96 @@
+"""Finds how a table is laid out: its separator, its header and where its data start."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice, product
+from pathlib import Path
+
+from vidtrack.text.messages import problem
+from vidtrack.text.rows import Row, filled_width, lines_of, split_line
+
+# The comma comes after those that leave it free to be a decimal mark.
+_SEPARATORS = "\t;|, "
+_OPENING_ROWS = 30  # the header is looked for among these
+_NUMBER = re.compile(r"[+\u2212-]?[.,]?\d[\d.,]*(e[+-]?\d+)?|nan|-?inf", re.IGNORECASE)
+Spellings = Mapping[str, Collection[str]]  # a column's name: its other names, in lower-case letters
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    first_line: int  # of the data
+    names: list[str]  # of the columns, in order
+    has_header: bool
+
+
+def find_layout(
+    path: Path, text: str, spellings: Spellings, choices: Sequence[Sequence[str]], unnamed: Sequence[str] = ()
+) -> Layout:
+    """Find a header that has all the columns of one of the `choices`.
+
+    Failing that, rows of numbers are taken to hold the `unnamed` columns, of which the last is optional.
+    """
+    names = {spelling: name for name, others in spellings.items() for spelling in (_key(name), *others)}
+    # Each line is split alone, as a wrong separator or a stray quote in a title must do no harm.
+    written = (
+        (number, line) for number, line in enumerate(lines_of(path, text), 1) if re.search(r"\w", line)
+    )
+    opening = list(islice(written, _OPENING_ROWS))
+    near_misses = []
+    for (number, line), separator in product(opening, _SEPARATORS):
+        if separator == " " and re.search(r"[,;|\t(\[]", line):
+            continue  # split at spaces, "x (cm)" would pass for "x"
+        cells = split_line(line, separator)
+        header = [names.get(_key(cell), "") for cell in cells]
+        choice = min(choices, key=lambda choice: len(set(choice) - set(header)))
+        if not (missing := [name for name in choice if name not in header]):
+            return Layout(separator, number + 1, _without_repeats(path, number, header, cells), True)
+        if len(set(header) - {""}) > 1:
+            near_misses.append((len(missing), number, " or ".join(missing), ",".join(choice)))
+    if near_misses:
+        _, number, absent, wanted = min(near_misses)
+        raise problem(path, number, f"the header has no column {absent}; it needs {wanted}")
+    for separator in _SEPARATORS if unnamed else "":
+        rows = [(number, split_line(line, separator)) for number, line in opening]
+        if layout := _layout_without_header(path, rows, separator, unnamed):
+            return layout
+    expected = f"expected the header {','.join(choices[0])}"
+    expected += f", or rows of {','.join(unnamed[:-1])}" if unnamed else ""
+    raise problem(path, opening[0][0], expected) if opening else problem(path, None, f"is empty; {expected}")
+
+
+def _layout_without_header(
+    path: Path, rows: list[Row], separator: str, names: Sequence[str]
+) -> Layout | None:
+    needed = len(names) - 1
+    # The id may be a name, so one cell need not be a number.
+    whole = [cells for _, cells in rows if len(cells) >= needed and _count_numbers(cells) >= needed - 1]
+    if not whole:
+        return None
+    width = filled_width(whole[0])
+    # The data start at the first row that is mostly numbers: a damaged row is no title.
+    start = next(n for n, cells in rows if _count_numbers(cells) > min(3, max(1, len(cells) / 2)))
+    if headers := [n for n, cells in rows if n < start and filled_width(cells) == width and separator != " "]:
+        raise problem(path, headers[0], f"these columns are unknown; name them {','.join(names[:-1])}")
+    return Layout(separator, start, list(names[: max(needed, width)]), False)
+
+
+def _count_numbers(cells: list[str]) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+
+
+def _key(cell: str) -> str:
+    """A header cell without case, spaces, punctuation or a unit that is ours anyway."""
+    bare = re.sub(r"[\s_(\[]+(s|sec|secs|seconds|m|metres|meters)[)\]]?$", "", cell.lower())
+    return re.sub(r"[\W_]", "", bare)
+
+
+def _without_repeats(path: Path, line: int, header: list[str], cells: list[str]) -> list[str]:
+    """Where two columns could be the same one, that with the proper name is it."""
+    proper = {name for name, cell in zip(header, cells, strict=True) if _key(cell) == _key(name)}
+    header = [n if n not in proper or _key(c) == _key(n) else "" for n, c in zip(header, cells, strict=True)]
+    for place, name in enumerate(header):
+        if name and name in header[:place]:
+            raise problem(path, line, f"two columns could be {name}; rename or delete one")
+    return header

@@ -36,7 +36,7 @@ def routines(
 ) -> None:
     """Learn how people go from landmark to landmark, and the routines that those steps make up."""
     if labels and len(labels) != len(tracks):
-        raise InputError(f"{len(tracks)} files of tracks need as many --labels, in the same order")
+        raise InputError("give --labels once for each file of tracks, in the same order")
     if cell is not None and not 1e-6 <= cell <= 1e9:
         raise InputError(f"--cell must be a positive size in the scene's units, not {cell:g}")
     if tick is not None and not 0.01 <= tick <= 3600:

@@ -7,13 +7,12 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from vidtrack.errors import InputError
 from vidtrack.reasoning.routines.grid import Evidence
-from vidtrack.reasoning.routines.hhmm import spread
 from vidtrack.reasoning.routines.hierarchy import Hierarchy, stage_arrays
-from vidtrack.reasoning.routines.model import Stage, step_name, step_of_stage
+from vidtrack.reasoning.routines.kernels import gather, spread
+from vidtrack.reasoning.routines.model import Stage, stage_name, step_name, step_of_stage
 from vidtrack.reasoning.routines.paths import Journey, Ticks
 
 _MOST_ROUNDS = 30
@@ -30,14 +29,11 @@ class Order(NamedTuple):
 
 
 class Steps(NamedTuple):
-    """What EM holds fixed: the fields of the same names in `Hhmm`, and where each stage begins."""
+    """What EM holds fixed."""
 
-    step_of: np.ndarray
-    neighbours: np.ndarray
-    moves: np.ndarray
-    ends: np.ndarray
-    begins: np.ndarray  # (cells, stages)
-    jump: float
+    begins: np.ndarray  # (cells, stages): where a track that opens with each stage is first seen
+    ends: np.ndarray  # (cells, stages)
+    motion: tuple[np.ndarray, np.ndarray, np.ndarray, float]  # the last arguments of `spread`
 
 
 def fit_stages(
@@ -47,7 +43,7 @@ def fit_stages(
     declared: Mapping[str, Stage] | None,
 ) -> tuple[dict[str, Stage], list[float]]:
     """The routine's stages, and the log likelihood before each round. Declared stages keep their shape."""
-    taken = {step_name(j.origin, j.destination): j for _, journeys in examples for j in journeys}
+    taken = {stage_name(step_name(j.origin, j.destination), 1): j for _, own in examples for j in own}
     if not declared and not taken:
         raise InputError(f"no track labelled {routine!r} goes from one landmark to another; label others")
     stages = declared or {
@@ -57,7 +53,7 @@ def fit_stages(
     hhmm = steps_alone.hhmm
     step_of = np.array([steps_alone.steps.index(step_of_stage(name)) for name in stages])
     begins = hhmm.first[:, step_of] / hhmm.first[:, step_of].sum(axis=0)
-    steps = Steps(step_of, hhmm.neighbours, hhmm.moves, hhmm.ends[:, step_of], begins, hhmm.jump)
+    steps = Steps(begins, hhmm.ends[:, step_of], (hhmm.neighbours, hhmm.moves, step_of, hhmm.jump))
     tracks = [hhmm.evidence(ticks.places[ticks.seen]) for ticks, _ in examples]
     order, history = maximise(Order(*stage_arrays(stages)), steps, tracks)
     if not np.isfinite(history[-1]):
@@ -88,76 +84,38 @@ def maximise(order: Order, steps: Steps, tracks: Sequence[Evidence]) -> tuple[Or
 
 def expect(order: Order, steps: Steps, track: Evidence) -> tuple[float, Order] | None:
     """One track's log likelihood and expected counts; None if the routine cannot produce it."""
-    forward, scales = _forward(*order[:2], *steps, *track)
+    forward, scales = _forward(order, steps, track)
     closing = float((forward[-1] @ order.end).sum())
     if closing < 1e-200:
         return None
-    start, following = _backward(
-        order.next, order.end / closing, *steps[:4], steps.jump, *track, forward, scales
+    cells, ends = track.cells, steps.ends[track.cells]
+    scaled, backward = track.density / scales[:, None], order.end / closing
+    handed = np.empty_like(forward[1:])  # the backward message, once the next stage has been chosen
+    for t in reversed(range(len(handed))):
+        handed[t] = gather(cells[t], backward * scaled[t + 1, :, None], cells[t + 1], *steps.motion)
+        backward = handed[t] + ends[t] * (handed[t] @ order.next.T - handed[t])
+    counts = Order(
+        (forward[0] * backward).sum(axis=0),
+        order.next * np.tensordot((forward * ends)[:-1], handed, ((0, 1), (0, 1))),
+        forward[-1].sum(axis=0) * order.end / closing,
     )
-    counts = Order(start, following, forward[-1].sum(axis=0) * order.end / closing)
     return float(np.log(scales).sum() + np.log(closing)), counts
 
 
-@njit(cache=True, nogil=True)
-def _forward(
-    start: np.ndarray,
-    following: np.ndarray,
-    step_of: np.ndarray,
-    neighbours: np.ndarray,
-    moves: np.ndarray,
-    ends: np.ndarray,
-    begins: np.ndarray,
-    jump: float,
-    cells: np.ndarray,
-    density: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    ticks, width = cells.shape
-    forward, scales = np.empty((ticks, width, len(start))), np.empty(ticks)
-    predicted = begins[cells[0]] * start
-    for t in range(ticks):
+def _forward(order: Order, steps: Steps, track: Evidence) -> tuple[np.ndarray, np.ndarray]:
+    """The filtered belief at each tick, and each observation's likelihood given those before it."""
+    cells, density = track
+    forward, scales = np.empty((*cells.shape, len(order.start))), np.empty(len(cells))
+    ends, change = steps.ends[cells], order.next - np.eye(len(order.start))
+    predicted = steps.begins[cells[0]] * order.start
+    for t in range(len(cells)):
         if t:
-            done = forward[t - 1] * ends[cells[t - 1]]
-            handed = (forward[t - 1] - done + done @ following).reshape(1, width, -1)
-            predicted = spread(cells[t - 1], handed, cells[t], neighbours, moves, step_of, jump)[0]
-        forward[t] = predicted * density[t].reshape(width, 1)
-        scales[t] = max(forward[t].sum(), 1e-300)
-        forward[t] /= scales[t]
+            handed = forward[t - 1] + (forward[t - 1] * ends[t - 1]) @ change
+            predicted = spread(cells[t - 1], handed[None], cells[t], *steps.motion)[0]
+        joint = predicted * density[t, :, None]
+        scales[t] = max(joint.sum(), 1e-300)
+        forward[t] = joint / scales[t]
     return forward, scales
-
-
-@njit(cache=True, nogil=True)
-def _backward(
-    following: np.ndarray,
-    closing: np.ndarray,
-    step_of: np.ndarray,
-    neighbours: np.ndarray,
-    moves: np.ndarray,
-    ends: np.ndarray,
-    jump: float,
-    cells: np.ndarray,
-    density: np.ndarray,
-    forward: np.ndarray,
-    scales: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    ticks, width, stages = forward.shape
-    backward, turns = np.ones((width, 1)) * closing, np.zeros((stages, stages))
-    slot = np.empty(len(neighbours) + 1, np.int64)
-    for t in range(ticks - 1, 0, -1):
-        ahead = backward * density[t].reshape(width, 1) / scales[t]
-        slot[:] = -1
-        slot[cells[t]] = np.arange(width)
-        before_move = np.ones((width, 1)) * ahead.sum(axis=0) * (jump / len(neighbours))
-        for i, cell in enumerate(cells[t - 1]):
-            for move, neighbour in enumerate(neighbours[cell]):
-                if slot[neighbour] >= 0:
-                    for stage in range(stages):
-                        chance = (1 - jump) * moves[cell, move, step_of[stage]]
-                        before_move[i, stage] += chance * ahead[slot[neighbour], stage]
-        ending = ends[cells[t - 1]]
-        turns += (forward[t - 1] * ending).T @ before_move * following
-        backward = (1 - ending) * before_move + ending * (before_move @ following.T)
-    return (forward[0] * backward).sum(axis=0), turns
 
 
 def _named(order: Order, names: Sequence[str]) -> dict[str, Stage]:

@@ -102,5 +102,5 @@ class ByAssociation:
         for person in sorted(self._filter.people, key=lambda person: person.observation is not None):
             number = earlier.get(person.number) if person.observation is None else ids[person.observation]
             if person.believed and number is not None:
-                reading = self._hierarchy.read(person.stages())
-                self.followed[number] = Followed(person.number, self._filter.place_of(person), reading)
+                place, stages = self._filter.estimate(person)
+                self.followed[number] = Followed(person.number, place, self._hierarchy.read(stages))

@@ -77,6 +77,14 @@ class Grid(Section):
         return Evidence(cells.reshape(shape), (down[:, :, None] * across[:, None, :]).reshape(shape))
 
 
+def within_cells(centres: np.ndarray, place: np.ndarray, noise: float) -> np.ndarray:
+    """Where in each of these cells a person is expected to be, having been observed at `place`."""
+    gap = np.clip(place - centres, -5 * noise, 5 * noise)
+    low, high = (-0.5 - gap) / noise, (0.5 - gap) / noise
+    pull = (np.exp(-(low**2) / 2) - np.exp(-(high**2) / 2)) / math.sqrt(2 * math.pi)
+    return centres + gap + noise * pull / (ndtr(high) - ndtr(low))
+
+
 def _along_axis(seen: np.ndarray, length: int, noise: float) -> tuple[np.ndarray, np.ndarray]:
     width = min(2 * math.ceil(3 * noise) + 1, length)
     first = np.floor(seen + 0.5).astype(np.intp) - width // 2

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from vidtrack.reasoning.routines.grid import Evidence, Grid
+from vidtrack.reasoning.routines.kernels import spread, stray_and_resume
 
 
 class Beliefs(NamedTuple):
@@ -55,7 +55,7 @@ class Hhmm:
         else:
             mass[ended] = done[ended] @ self.follow
             mass /= mass.sum(axis=(1, 2), keepdims=True)
-        _stray_and_resume(mass, beliefs.cells, self.rejoin, self.stray, self.resume)
+        stray_and_resume(mass, beliefs.cells, self.rejoin, self.stray, self.resume)
         return Beliefs(beliefs.cells, mass)
 
     def move(self, beliefs: Beliefs, targets: np.ndarray) -> Beliefs:
@@ -66,48 +66,3 @@ class Hhmm:
     def within_reach(self, cells: np.ndarray) -> np.ndarray:
         reached = np.unique(self.neighbours[cells])
         return reached[reached >= 0]
-
-
-@njit(cache=True, nogil=True)
-def _stray_and_resume(
-    mass: np.ndarray, cells: np.ndarray, rejoin: np.ndarray, stray: float, resume: float
-) -> None:
-    for belief in mass:
-        for i, cell in enumerate(cells):
-            here = belief[i]
-            strayed, resumed = 0.0, resume * here[-1]
-            for stage in range(len(here) - 1):
-                strayed += stray * here[stage]
-                here[stage] += resumed * rejoin[cell, stage] - stray * here[stage]
-            here[-1] += strayed - resumed
-
-
-@njit(cache=True, nogil=True)
-def spread(
-    cells: np.ndarray,
-    mass: np.ndarray,
-    targets: np.ndarray,
-    neighbours: np.ndarray,
-    moves: np.ndarray,
-    step_of: np.ndarray,
-    jump: float,
-) -> np.ndarray:
-    count, _, stages = mass.shape
-    slot = np.full(len(neighbours) + 1, -1)  # the extra one answers for moves off the grid
-    slot[targets] = np.arange(len(targets))
-    moved, chance = np.zeros((count, len(targets), stages)), np.empty(stages)
-    for i, cell in enumerate(cells):
-        held = np.flatnonzero(mass[:, i].sum(axis=1))
-        for move, neighbour in enumerate(neighbours[cell]):
-            j = slot[neighbour]
-            if j < 0:
-                continue
-            for stage in range(stages):
-                chance[stage] = (1 - jump) * moves[cell, move, step_of[stage]]
-            for belief in held:
-                for stage in range(stages):
-                    moved[belief, j, stage] += mass[belief, i, stage] * chance[stage]
-    if jump:
-        for belief in range(count):
-            moved[belief] += mass[belief].sum(axis=0) * (jump / len(neighbours))
-    return moved

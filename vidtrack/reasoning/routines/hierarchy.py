@@ -78,10 +78,10 @@ class Hierarchy:
             step_of=np.ascontiguousarray(step_of),
             neighbours=motion.neighbours,
             moves=motion.moves,
-            ends=np.column_stack([*ends, nowhere])[:, step_of],
+            ends=np.column_stack([*ends, nowhere]).take(step_of, axis=1),
             follow=follow,
             first=first,
-            rejoin=_share(under_way),
+            rejoin=np.ascontiguousarray(_share(under_way)),
             stray=-math.expm1(-_STRAYS_PER_SECOND * model.tick),
             resume=-math.expm1(-_RESUMES_PER_SECOND * model.tick),
             jump=_JUMP,
@@ -123,7 +123,7 @@ def stage_arrays(stages: Mapping[str, Stage]) -> tuple[np.ndarray, np.ndarray, n
     """The chances that a routine starts with each stage, goes from each to each, and ends after each."""
     start = np.array([stage.start for stage in stages.values()])
     rows = _share(np.array([[*(s.next.get(name, 0.0) for name in stages), s.end] for s in stages.values()]))
-    return _share(start), rows[:, :-1].copy(), rows[:, -1].copy()
+    return _share(start), rows[:, :-1], rows[:, -1]
 
 
 def _share(weights: np.ndarray) -> np.ndarray:

@@ -115,6 +115,8 @@ def _grid_over(points: np.ndarray, cell: float | None, least_cell: float) -> Gri
     columns, rows = (max(math.ceil(min(length / cell, MOST_CELLS + 1) - 1e-6), 1) for length in extent)
     if columns * rows > MOST_CELLS:
         raise InputError(f"a cell of {cell:g} makes over {MOST_CELLS} cells; give a larger --cell")
+    if max(columns, rows) < 3:
+        raise InputError(f"a cell of {cell:g} cannot tell the landmarks apart; give a smaller --cell")
     return Grid(corner=tuple(low.round(6).tolist()), cell=cell, columns=columns, rows=rows)
 
 

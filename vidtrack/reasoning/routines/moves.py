@@ -12,7 +12,7 @@ from scipy.ndimage import gaussian_filter
 from vidtrack.reasoning.routines.grid import Grid
 from vidtrack.reasoning.routines.model import RoutineModel, Step
 
-_NEARBY = 1.0  # cells over which counts are blurred
+_NEARBY = (0.5, 1.0)  # the range of cells over which counts are blurred; more where the grid is fine
 # Weights are in ticks of the step's own, and so say how soon its own data prevails.
 _SAME_GOAL_WEIGHT = 0.1  # of a tick of any step that leads to the same landmark
 _REVERSED_WEIGHT = 0.2  # of a tick of the opposite step, played backwards
@@ -38,7 +38,8 @@ def smoothed_motion(model: RoutineModel) -> Motion:
     grid = model.grid
     offsets, neighbours = _neighbourhood(grid, model.reach)
     on_grid, standing = neighbours >= 0, (offsets == 0).all(axis=1)
-    sums = {(step.origin, step.destination): _nearby_sums(step, grid) for step in model.steps}
+    blur = float(np.clip(model.pace * 2 / 3, *_NEARBY))
+    sums = {(step.origin, step.destination): _nearby_sums(step, grid, blur) for step in model.steps}
     towards = {name: sum(s for (_, goal), s in sums.items() if goal == name) for name in model.coverage}
     pace = _local_pace(np.sum(list(sums.values()), axis=0), model.pace)
     aimless = _chances(np.square(offsets).sum(axis=1) / (pace**2 + _ROUNDING), on_grid)
@@ -69,11 +70,11 @@ def _neighbourhood(grid: Grid, reach: int) -> tuple[np.ndarray, np.ndarray]:
     return offsets, np.where(on_grid, reached[..., 1] * grid.columns + reached[..., 0], -1)
 
 
-def _nearby_sums(step: Step, grid: Grid) -> np.ndarray:
+def _nearby_sums(step: Step, grid: Grid, blur: float) -> np.ndarray:
     sums = np.zeros((grid.rows, grid.columns, 5))
     for column, row, still, walking, dx, dy in step.cells:
         sums[row, column] += (still, walking, walking * dx, walking * dy, walking * np.hypot(dx, dy))
-    blurred = gaussian_filter(sums, _NEARBY, mode="constant", axes=(0, 1)) * (2 * np.pi * _NEARBY**2)
+    blurred = gaussian_filter(sums, blur, mode="constant", axes=(0, 1)) * (2 * np.pi * blur**2)
     return blurred.reshape(grid.count, -1)
 
 

@@ -1,0 +1,30 @@
+"""Routines, steps and identities in the simulated kitchen: `python -m benchmarks.routines_kitchen`."""
+
+from benchmarks import kitchen
+from benchmarks.kitchen_trials import recognition, swaps
+from benchmarks.measure import publish
+from vidtrack.reasoning.routines.hierarchy import Hierarchy
+from vidtrack.settings.routines import RoutineSettings
+
+SEEDS = range(1, 101)  # training uses 0; the defaults were chosen on seeds from 1000
+
+
+def main() -> None:
+    rows = []
+    for noise, end_nodes in ((kitchen.NOISE, "summed"), (kitchen.NOISE, "sampled"), (0.2, "summed")):
+        hierarchy = Hierarchy(kitchen.trained_model(noise))
+        routine, step, error = recognition(hierarchy, SEEDS, RoutineSettings(end_nodes=end_nodes), noise)
+        rows.append(
+            [f"{noise / kitchen.CELL:.1f}", end_nodes, f"{routine:.1%}", f"{step:.1%}", f"{error:.3f}"]
+        )
+    header = ["Noise (cells)", "End nodes", "Right routine", "Right step", "Position error (cells)"]
+    publish("routines-kitchen", header, rows)
+
+    hierarchy = Hierarchy(kitchen.trained_model())
+    places = {"At the stove, as their routines do": True, "In the open, as no routine does": False}
+    rows = [[place, len(SEEDS), *swaps(hierarchy, SEEDS, at_stove=stove)] for place, stove in places.items()]
+    publish("routines-swaps", ["They turn back", "Meetings", "HHMM-JPDAF", "Kalman JPDAF"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -75,8 +75,8 @@ def outcome(recording: office.Recording, rules: Path) -> Outcome:
     key_of = {person_of[key]: key for key in preprocessor.names} | {None: SPURIOUS}
     found = weigh_associations(model, steps)
     wrong = found.keys != [key_of[person_of[track]] for track in found.tracks]
-    # Without a rule for spurious tracks a phantom cannot be right; only real people's tracks are scored.
-    wrong = wrong[:, [person_of[track] is not None for track in found.tracks]]
+    phantoms = [person_of[track] is None for track in found.tracks]
+    wrong[:, phantoms] &= found.keys[:, phantoms] != key_of[0]  # the owner of the arm is right too
     best = np.isclose(found.probabilities, found.probabilities.max(), rtol=1e-9, atol=0)
     false = wrong[best].sum(1).mean()  # ties are broken at random
     return Outcome(wrong.shape[1] - len(firsts), false, found.probabilities[~wrong.any(1)].sum())

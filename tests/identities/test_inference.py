@@ -10,7 +10,7 @@ from tests.identities.scenes import SHIPPED, recording, room, rules_file, walk
 from vidtrack.errors import InputError
 from vidtrack.reasoning.identities.exact import weigh_associations
 from vidtrack.reasoning.identities.model import IdentityModel
-from vidtrack.reasoning.identities.online import OnlineFilter
+from vidtrack.reasoning.identities.online import OnlineFilter, thinned
 from vidtrack.reasoning.logic.inference import probabilities
 from vidtrack.reasoning.logic.model import Evidence
 from vidtrack.reasoning.logic.reading import parse_model
@@ -43,8 +43,8 @@ def steps_of(model, results):
     return [step for result in results for step in preprocessor.observe(result)]
 
 
-def filtered(model, steps, seed=0):
-    online = OnlineFilter(model, seed)
+def filtered(model, steps):
+    online = OnlineFilter(model, seed=0)
     belief = online.start()
     for step in steps:
         belief = online.advance(belief, step)
@@ -80,7 +80,7 @@ def evidence_of(model, steps):
 @pytest.mark.parametrize("added", ADDED)
 def test_person_by_person_equals_the_whole_ground_network(tmp_path, added):
     text = (
-        SHIPPED.split("// == Resemblance")[0].replace("-7  a(m, Nobody)", "-2  a(m, Nobody)") + ADDED[added]
+        SHIPPED.split("// == Resemblance")[0].replace("-5  a(m, Nobody)", "-2  a(m, Nobody)") + ADDED[added]
     )
     ann = {"name": "Ann", "track": 1, "goals": [{"zone": "Back", "time": 0.5}]}
     settings = IdentitySettings(rules=rules_file(tmp_path, text), population=2, people=[ann])
@@ -98,7 +98,7 @@ def test_person_by_person_equals_the_whole_ground_network(tmp_path, added):
 
 
 @pytest.mark.parametrize("closed", [True, False], ids=["three people", "any number of people"])
-@pytest.mark.parametrize(("particles", "tolerance"), [(10_000, 1e-4), (100, 0.02)])
+@pytest.mark.parametrize(("particles", "tolerance"), [(10_000, 1e-4), (50, 0.02)])
 def test_the_live_filter_agrees_with_exact_inference(closed, particles, tolerance):
     made = (office.record(2, seed) for seed in range(40))
     for each in [each for each in made if 5 <= len(each.truth) <= 6][:3]:
@@ -115,16 +115,13 @@ def test_the_live_filter_agrees_with_exact_inference(closed, particles, toleranc
             )
 
 
-def test_resampling_favours_no_association():
-    model = IdentityModel(IdentitySettings(particles=2), TWO_ROOMS)
-    walks = [walk(n, 0, 0.3 + n * 1j, 1.9 + n * 1j) for n in (1, 2, 3)]
-    steps = steps_of(model, recording(*walks, walk(4, 4, 1.9 + 1.8j, 0.5 + 2j), after=0))[:6]
-    exact = weigh_associations(model, steps).owners()[4]
-    runs = [filtered(model, steps, seed).owners[4] for seed in range(300)]
-    assert {key: np.mean([run.get(key, 0) for run in runs]) for key in exact} == pytest.approx(
-        exact, abs=0.05
+def test_thinning_keeps_every_particles_expected_weight():
+    weights, rng = np.array([0.03, 0.5, 0.12, 0.2, 0.05, 0.1]), np.random.default_rng(0)
+    draws = [thinned(weights, 3, rng) for _ in range(4000)]
+    assert all(len(set(kept)) == 3 for kept, _ in draws)
+    assert np.mean([np.bincount(*draw, len(weights)) for draw in draws], 0) == pytest.approx(
+        weights, abs=0.01
     )
-    assert max(exact.values()) < 0.6
 
 
 def test_a_long_recording_is_refused_with_its_size():

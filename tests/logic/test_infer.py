@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from benchmarks.measure import PROJECT
 from vidtrack.errors import InputError
 from vidtrack.reasoning.logic.inference import probabilities
 from vidtrack.reasoning.logic.model import spelled
@@ -109,3 +110,11 @@ def test_the_command_reports_a_mistake_in_one_line(vidtrack, tmp_path):
     done = vidtrack("infer", tmp_path / "m.mln", tmp_path / "e.db", "--query", "Cancer")
     assert done.returncode == 2
     assert done.stderr == "vidtrack: cannot query 'Cancer': the model's predicates are Smokes, Friends\n"
+
+
+def test_the_manuals_example_prints_what_it_says(vidtrack, tmp_path):
+    rules, facts, session = (PROJECT / "docs" / "markov-logic.md").read_text().split("```")[1:6:2]
+    (tmp_path / "smokers.mln").write_text(rules)
+    (tmp_path / "town.db").write_text(facts)
+    _, command, *printed = session.splitlines()
+    assert vidtrack(*command.split()[2:], cwd=tmp_path).stdout.splitlines() == printed

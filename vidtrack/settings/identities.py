@@ -38,6 +38,8 @@ class IdentitySettings(Section):
             values = [getattr(person, key) for person in self.people]
             if repeated := [value for value in values if values.count(value) > 1]:
                 raise ValueError(f"two people have the {key} {repeated[0]!r}; list each person once")
+        if any(person.name == "Nobody" for person in self.people):
+            raise ValueError("the rules keep the name Nobody for spurious tracks; choose another")
         if self.population is not None and self.population < len(self.people):
             raise ValueError("more people are listed than the population has; raise it")
         return self

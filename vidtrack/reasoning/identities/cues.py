@@ -15,7 +15,8 @@ HALF_TRUST = 0.5  # seconds of clear view
 _ENOUGH_VIEW = 3.0  # seconds; a longer track tells no more of a person's colours
 
 # Motion, in metres and seconds.
-ARRIVALS = 0.0025  # newcomers a second on a square metre of doorway
+ARRIVALS = 0.0002  # newcomers a second on a square metre of doorway, where people come singly
+CROWD_POWER = 1.5  # a busier place has more newcomers, and more of them resemble someone
 PLACE_ERROR = 1.0
 DRIFT = 0.3  # from a straight course, each second
 PACE_CHANGE = 0.8
@@ -23,7 +24,7 @@ WALKING_PACE = 1.0
 STRAIGHT_SECONDS = 10.0  # for which people keep to a course
 ROAMING = 4.5  # how far from where they went in people come out
 USUAL_STAY, LONG_STAY = 8.0, 100.0
-ANYWHERE = 0.03  # the odds of a return that motion does nothing to explain
+ANYWHERE = 0.00006  # returns that motion does nothing to explain, in the units of ARRIVALS
 _JITTER = 0.2  # of one observation
 
 
@@ -32,7 +33,7 @@ def likeness(new: Sighting, earlier: Sequence[Sighting]) -> float:
     if new.colours is None or not views:
         return 0.0
     pooled = np.dot([seconds for _, seconds in views], [colours for colours, _ in views])
-    distance = colour_distance(pooled / math.sqrt(pooled @ pooled), new.colours) / new.contrast
+    distance = colour_distance(pooled / math.sqrt(pooled @ pooled), new.colours) / new.surroundings.contrast
     seconds = min(new.colour_seconds, sum(seconds for _, seconds in views))
     odds = min(max(ODDS_PER_DISTANCE * (EVEN_DISTANCE - distance), -MOST_COLOUR_ODDS), MOST_COLOUR_ODDS)
     return odds * seconds / (seconds + HALF_TRUST)
@@ -47,7 +48,8 @@ def continuity(new: Sighting, earlier: Sequence[Sighting]) -> float:
     moved = (found.place - lost.place) / metre
     coming_out = max(0.5 / (gap + USUAL_STAY), 1 / LONG_STAY)
     wandered = coming_out * _normal(moved, min(PLACE_ERROR + WALKING_PACE * gap, ROAMING) ** 2)
-    return math.log((_kept_course(lost, found, moved, gap, metre) + wandered) / ARRIVALS + ANYWHERE)
+    returns = _kept_course(lost, found, moved, gap, metre) + wandered + ANYWHERE
+    return math.log(returns / (ARRIVALS * new.surroundings.crowd**CROWD_POWER))
 
 
 def _kept_course(lost: Motion, found: Motion, moved: complex, gap: float, metre: float) -> float:

@@ -15,11 +15,11 @@ UNSEEN = "Unseen"  # behind something, in a scene that marks no hidden zone
 _RESERVED = (OUTSIDE, NO_REGION, ELSEWHERE, UNSEEN)
 
 FORESHORTENING = 0.5  # a step away from a raised camera, against a step across, in the picture
-RIM = 0.4  # metres
 _HIDES = 0.5  # a zone with at least this chance of hiding a person is a hidden region
 _SUREST_HIDING = 0.998  # short of 1, or whoever might once have slipped in would stay for ever
 _UNSEEN_HIDING = 0.95
-_STRADDLE, _NEAR, _FAR = 0.25, 0.6, 1.2  # metres
+_STRADDLE, _RIM = 0.25, 0.3  # metres from a track's foot: the ground it stands on, and its outline
+_NEAR, _FAR = 0.6, 1.2  # metres: how far from a hidden zone a track that goes into it is lost
 _COMPASS = [(math.cos(turn * math.tau / 8), math.sin(turn * math.tau / 8)) for turn in range(8)]
 
 Shares = tuple[tuple[str, float], ...]  # regions, each with its share of a track
@@ -87,7 +87,7 @@ class FloorPlan:
 
     def at_rim(self, track: Track, size: Size | None) -> bool:
         """Whether a hidden zone is near enough to hide part of the track."""
-        points = self._ring(track, size, RIM)[::2] if self._hiding else ()
+        points = self._ring(track, size, _RIM)[::2] if self._hiding else ()
         return any(zone.contains(point) for point in points for zone in self._hiding)
 
     def _regions_around(self, track: Track, size: Size | None, metres: float) -> Counter[str]:

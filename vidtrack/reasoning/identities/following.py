@@ -5,7 +5,6 @@ from vidtrack.reasoning.identities.sightings import Trail
 from vidtrack.records import Result, State, Track
 
 LOST_SECONDS = 1.0  # a track that is found again after longer may have found someone else
-OTHER_CLOTHES = 0.8  # a change of colour, as a share of the usual distance between two people
 RIM_VIEW = 0.2  # the worth of colours seen half behind a wall, against a clear view
 _CHECK_SECONDS = 0.19
 
@@ -22,10 +21,10 @@ class Stretch:
         self._at_rim = self._been_clear = False
         trail.add(track, time, RIM_VIEW)
 
-    def follow(self, track: Track, result: Result, plan: FloorPlan, contrast: float) -> bool:
+    def follow(self, track: Track, result: Result, plan: FloorPlan) -> bool:
         """Takes in the track's next record, or else ends and returns False."""
         observed, last = _is_observed(track), track.state is State.EXIT
-        if self.ended or (observed and not last and self._breaks(track, result, plan, contrast)):
+        if self.ended or (observed and not last and self._breaks(track, result, plan)):
             self.ended = True
             return False
         if observed and (self.observed or not last):
@@ -34,7 +33,7 @@ class Stretch:
         self.mentioned, self.observed, self.ended = result.time, observed, last
         return True
 
-    def _breaks(self, track: Track, result: Result, plan: FloorPlan, contrast: float) -> bool:
+    def _breaks(self, track: Track, result: Result, plan: FloorPlan) -> bool:
         if not self.observed and result.time - self.trail.last_seen > LOST_SECONDS:
             return True
         if result.time - self._checked < _CHECK_SECONDS:
@@ -42,12 +41,8 @@ class Stretch:
         self._checked = result.time
         # Where one person steps behind a wall as another steps out, a tracker sees one who turns round.
         touched_rim, self._at_rim = self._at_rim and self._been_clear, plan.at_rim(track, result.size)
-        if self._at_rim:
-            return False
-        self._been_clear = True
-        return touched_rim or (
-            track.state is State.NORMAL and self.trail.colour_change(track) > OTHER_CLOTHES * contrast
-        )
+        self._been_clear |= not self._at_rim
+        return touched_rim and not self._at_rim
 
 
 def _is_observed(track: Track) -> bool:

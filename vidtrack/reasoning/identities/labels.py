@@ -9,13 +9,13 @@ from vidtrack.reasoning.identities.persons import SPURIOUS
 from vidtrack.records import Event, Result, State, Track
 
 Owners = Mapping[int, Mapping[int, float]]  # by track number, the probability of each person's key
-LOYALTY = 2.0  # another person must be this many times as probable to take over a track
+LOYALTY = 1.5  # another person must be this many times as probable to take over a track
+_ESTIMATE = 0.5  # a track out of sight gives up its person only to one that is more probably them
 
 
 class _Claim(NamedTuple):
     """Of a track to a person. The greatest is granted first."""
 
-    observed: bool
     strength: float
     track: int
     key: int
@@ -73,7 +73,7 @@ class Labels:
             for claim in self._claims(track, numbers[track.id], owners.get(numbers[track.id], {}))
         ]
         keys: dict[int, int] = {}
-        for _, _, track, key in sorted(claims, reverse=True):
+        for _, track, key in sorted(claims, reverse=True):
             if track not in keys and key not in keys.values():
                 keys[track] = key
         return keys
@@ -85,10 +85,10 @@ class Labels:
             chances[current] = chances.get(current, 0.0) * LOYALTY if owners else LOYALTY
             if track.state in (State.OCCLUDED, State.EXIT):
                 if current in self._holders and self._holders[current].id == track.id:
-                    yield _Claim(False, chances[current], track.id, current)
+                    yield _Claim(_ESTIMATE if track.state is State.OCCLUDED else -2.0, track.id, current)
                 return
         chances[-number] = -1.0  # a key of last resort, since even its own may be taken
-        yield from (_Claim(True, chance, track.id, key) for key, chance in chances.items())
+        yield from (_Claim(chance, track.id, key) for key, chance in chances.items())
 
     def _id_of(self, key: int) -> int:
         if key not in self.ids:

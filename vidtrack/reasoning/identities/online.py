@@ -1,5 +1,6 @@
 """The Rao-Blackwellised filter: particles say whose each track is, and all else is summed exactly."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -13,6 +14,8 @@ from vidtrack.reasoning.identities.persons import SPURIOUS, STRANGER, Advance, P
 from vidtrack.reasoning.identities.steps import Step
 from vidtrack.reasoning.resampling import normalised, residual_resample
 
+_ERRAND_SECONDS = 60.0  # after a goal is set, nothing is decided: who reaches it may change the answers
+
 Particle = tuple[Person, ...]
 
 
@@ -24,6 +27,7 @@ class Belief:
     weights: np.ndarray
     stranger: Person
     undecided: tuple[tuple[float, int], ...] = ()  # when each open question arose, and of which track
+    errand_ends: float = -math.inf
 
     @cached_property
     def persons(self) -> dict[Person, float]:
@@ -65,7 +69,9 @@ class OnlineFilter:
         return Belief([(nobody,)], np.ones(1), stranger)
 
     def advance(self, belief: Belief, step: Step) -> Belief:
-        while belief.undecided and step.time - belief.undecided[0][0] >= self._settings.decide_after:
+        errand_ends = step.time + _ERRAND_SECONDS if step.told else belief.errand_ends
+        due = step.time - self._settings.decide_after
+        while step.time >= errand_ends and belief.undecided and belief.undecided[0][0] <= due:
             belief = belief.decided()
         advance = Advance(self._model.potentials, step, belief.stranger)
         after = {person: advance(person) for person in belief.persons}
@@ -77,7 +83,7 @@ class OnlineFilter:
         kept, weights = self._thinned(weights)
         particles = self._remembered([particles[index] for index in kept], step)
         undecided = (*belief.undecided, *((step.time, track) for track in step.born))
-        return Belief(particles, weights, advance.stranger, undecided)
+        return Belief(particles, weights, advance.stranger, undecided, errand_ends)
 
     def _with_owner(
         self, particles: list[Particle], weights: np.ndarray, track: int, step: Step, advance: Advance
@@ -100,18 +106,7 @@ class OnlineFilter:
         return branches, weights
 
     def _thinned(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Fearnhead and Clifford's step: heavy particles stay as they are; light ones are resampled."""
-        room = self._settings.particles
-        negligible = weights.max() * 0.1 / room**2
-        order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights >= negligible)]
-        ranked = weights[order]
-        if len(order) > room:
-            from_here_on = np.cumsum(ranked[::-1])[::-1][:room]
-            heavy = int(np.argmax(ranked[:room] * np.arange(room, 0, -1) <= from_here_on))
-            drawn = heavy + residual_resample(ranked[heavy:], self._rng, room - heavy)
-            order = np.concatenate([order[:heavy], order[drawn]])
-            ranked = np.concatenate([ranked[:heavy], np.full(len(drawn), from_here_on[heavy] / len(drawn))])
-        return order, ranked / ranked.sum()
+        return thinned(weights, self._settings.particles, self._rng)
 
     def _remembered(self, particles: list[Particle], step: Step) -> list[Particle]:
         """Forgets those long gone and, of too many, first those who have left."""
@@ -133,3 +128,20 @@ class OnlineFilter:
             return tuple(person for person in particle if person not in forgotten) if forgotten else particle
 
         return list(map(kept, particles))
+
+
+def thinned(weights: np.ndarray, room: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """At most `room` different particles and their new weights, after Fearnhead and Clifford.
+
+    Heavy particles stay as they are, and the light ones are resampled.
+    """
+    negligible = weights.max() * 0.1 / room**2
+    order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights >= negligible)]
+    ranked = weights[order]
+    if len(order) > room:
+        from_here_on = np.cumsum(ranked[::-1])[::-1][:room]
+        heavy = int(np.argmax(ranked[:room] * np.arange(room, 0, -1) <= from_here_on))
+        drawn = heavy + residual_resample(ranked[heavy:], rng, room - heavy)
+        order = np.concatenate([order[:heavy], order[drawn]])
+        ranked = np.concatenate([ranked[:heavy], np.full(len(drawn), from_here_on[heavy] / len(drawn))])
+    return order, ranked / ranked.sum()

@@ -88,7 +88,7 @@ class Advance:
             older = (each for each in sightings[:-_PAST_TRACKS] if each.track in step.sightings)
             sightings = (*older, *sightings[-_PAST_TRACKS:])
         followed = any(each.track in step.sightings for each in sightings)
-        last_seen = step.time if present else person.last_seen
+        last_seen = step.time if any(each.active for each in present) else person.last_seen
         return Person(key, belief, gain - self._baseline, sightings, tuple(young), followed, last_seen)
 
     def _link_weight(self, name: str, new: Sighting, earlier: tuple[Sighting, ...]) -> float:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -65,7 +65,9 @@ class Potentials:
         name, start, told, _, _ = situation
         log_gain = after.log_scale
         if not start:
-            moves = self._moves(situation if self._moves_watch_tracks else (name, False, told, ()))
+            moves = (
+                self._moves(*situation) if self._moves_watch_tracks else self._moves(name, start, told, ())
+            )
             possible = (belief > _RULED_OUT).nonzero()[0]
             belief = (belief * before.weights)[possible] @ moves.weights[possible]
             log_gain += before.log_scale + moves.log_scale
@@ -78,7 +80,7 @@ class Potentials:
         before, regions = math.prod(self._shape[: self._place_axis]), self._shape[self._place_axis]
         return belief.reshape(*belief.shape[:-1], before, regions, -1).sum((-3, -1))
 
-    def _weigh_moves(self, situation: tuple) -> Potential:
+    def _weigh_moves(self, *situation: Any) -> Potential:
         total = self._total(self._move_rules, Situation(*situation))
         return _potential(np.broadcast_to(total, self._shape * 2).reshape(self.states, self.states))
 

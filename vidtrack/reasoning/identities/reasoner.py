@@ -8,6 +8,7 @@ from vidtrack.errors import InputError
 from vidtrack.reasoning.identities.labels import Labels, Owners
 from vidtrack.reasoning.identities.model import IdentityModel
 from vidtrack.reasoning.identities.online import Belief, OnlineFilter
+from vidtrack.reasoning.identities.vocabulary import NOBODY
 from vidtrack.records import Result
 from vidtrack.scene import Scene
 from vidtrack.settings.identities import IdentitySettings
@@ -56,8 +57,8 @@ class IdentityReasoner:
     def name(self, person: int, name: str) -> None:
         """Say who the person with this id is. Named persons are never forgotten."""
         key = self._key_of(person)
-        if any(known == name and other != key for other, known in self._steps.names.items()):
-            raise InputError(f"another person is already named {name!r}")
+        if name in (NOBODY, *(known for other, known in self._steps.names.items() if other != key)):
+            raise InputError(f"the name {name!r} is taken; choose another")
         self._steps.names[key] = name
 
     def _key_of(self, person: int | str) -> int:

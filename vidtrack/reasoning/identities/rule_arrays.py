@@ -1,6 +1,6 @@
 """One rule as an array of weights over the states of one person, at one step and the next."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from functools import lru_cache
 
 import numpy as np
@@ -15,6 +15,7 @@ from vidtrack.reasoning.logic.model import GroundAtom, Rule
 
 HARD = 200.0  # finite, so that a live camera outlasts evidence that contradicts a hard rule
 NOW = "0"  # the one constant of time: a term's offset says which step it means
+_NO_WEIGHT = np.zeros(())
 
 
 class States:
@@ -48,12 +49,12 @@ class RuleArray:
         steps = {self._is_past(atom) for atom in atoms_of(rule) if atom.predicate in states.axes}
         self.about_before, self.about_after = True in steps, False in steps
 
-    def weights(self, name: str, tracks: int, facts: Iterable[GroundAtom]) -> np.ndarray | float:
+    def weights(self, name: str, tracks: int, facts: Collection[GroundAtom]) -> np.ndarray:
         """An axis for each state before the step, then for each after it. Tracks are numbered from 0."""
         if not self._person.is_variable and self._person.name != name:
-            return 0.0
+            return _NO_WEIGHT
         if self._looks_back and ("start", (NOW,)) in facts:
-            return 0.0
+            return _NO_WEIGHT
         relevant = frozenset(fact for fact in facts if fact[0] in self._mentioned)
         return self._summed(name, tracks * self.about_tracks, relevant)
 

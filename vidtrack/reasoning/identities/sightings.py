@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
@@ -18,7 +18,7 @@ _MERGED_VIEW = 0.05  # the worth of colours seen while another object overlaps, 
 _GLIMPSE = 0.05  # seconds that a first frame is worth
 _COLOUR_MEMORY = 20.0  # seconds
 _USUAL_CONTRAST, _LEAST_CONTRAST = 0.6, 0.15  # Hellinger distances
-_CONTRAST_PRIOR, _CONTRAST_MEMORY = 5, 200  # steps
+_CONTRAST_PRIOR, _CENSUS_MEMORY = 5, 200  # steps
 
 
 class Motion(NamedTuple):
@@ -31,6 +31,11 @@ class Motion(NamedTuple):
     measured_over: float = 0.0  # seconds
 
 
+class Surroundings(NamedTuple):
+    contrast: float  # the usual colour distance between two people; in night mode, say, all look alike
+    crowd: float  # the most people seen at once lately
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Sighting:
     """A track as far as it has been seen."""
@@ -40,7 +45,7 @@ class Sighting:
     last: Motion
     colours: np.ndarray | None  # square roots of the mean histogram: a unit vector
     colour_seconds: float
-    contrast: float  # the usual colour distance between two people in this scene
+    surroundings: Surroundings
 
 
 def colour_distance(first: np.ndarray, second: np.ndarray) -> float:
@@ -48,21 +53,20 @@ def colour_distance(first: np.ndarray, second: np.ndarray) -> float:
     return math.sqrt(max(1 - float(first @ second), 0))
 
 
-class Contrast:
-    """Learns how unlike people look here from those seen at once. In night mode, say, all look alike."""
+class Census:
+    """Learns the surroundings from the people seen at once, who are certainly different people."""
 
     def __init__(self) -> None:
-        self._mean, self._steps = _USUAL_CONTRAST, _CONTRAST_PRIOR
+        self.surroundings = Surroundings(_USUAL_CONTRAST, 1.0)
+        self._contrast, self._steps = _USUAL_CONTRAST, _CONTRAST_PRIOR
 
-    @property
-    def value(self) -> float:
-        return min(max(self._mean, _LEAST_CONTRAST), _USUAL_CONTRAST)
-
-    def learn(self, together: Iterable[Sighting]) -> None:
+    def learn(self, together: Sequence[Sighting]) -> None:
         colours = [each.colours for each in together if each.colours is not None]
         if distances := [colour_distance(*pair) for pair in combinations(colours, 2)]:
-            self._steps = min(self._steps + 1, _CONTRAST_MEMORY)
-            self._mean += (sum(distances) / len(distances) - self._mean) / self._steps
+            self._steps = min(self._steps + 1, _CENSUS_MEMORY)
+            self._contrast += (sum(distances) / len(distances) - self._contrast) / self._steps
+        crowd = max(self.surroundings.crowd * (1 - 1 / _CENSUS_MEMORY), len(together), 1)
+        self.surroundings = Surroundings(min(max(self._contrast, _LEAST_CONTRAST), _USUAL_CONTRAST), crowd)
 
 
 class Trail:
@@ -95,16 +99,10 @@ class Trail:
             self._first = self._first or self._motion_at(0)
             self._recent.popleft()
 
-    def colour_change(self, track: Track) -> float:
-        """How far the track's colours are from what they have been; 0 until those are well known."""
-        if track.appearance is None or self._histogram is None or self._colour_seconds < 1:
-            return 0.0
-        return colour_distance(np.sqrt(self._histogram), np.sqrt(track.appearance))
-
-    def sighting(self, contrast: float) -> Sighting:
+    def sighting(self, surroundings: Surroundings) -> Sighting:
         colours = None if self._histogram is None else np.sqrt(self._histogram / self._histogram.sum())
         first = self._first or self._motion_at(0)
-        return Sighting(self.number, first, self._motion_at(-1), colours, self._colour_seconds, contrast)
+        return Sighting(self.number, first, self._motion_at(-1), colours, self._colour_seconds, surroundings)
 
     def _add_colours(self, track: Track, histogram: np.ndarray, seconds: float) -> None:
         seconds *= _MERGED_VIEW if track.state in (State.OVERLAPER, State.OCCLUDED) else 1

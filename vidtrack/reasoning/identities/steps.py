@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from vidtrack.reasoning.identities.floor_plan import FloorPlan, Shares
 from vidtrack.reasoning.identities.following import Stretch
-from vidtrack.reasoning.identities.sightings import Contrast, Sighting, Trail
+from vidtrack.reasoning.identities.sightings import Census, Sighting, Trail
 from vidtrack.records import Result, Size, Track
 from vidtrack.settings.identities import IdentitySettings
 
@@ -56,7 +56,7 @@ class Preprocessor:
         self._stretches: dict[int, Stretch] = {}
         self._last: Step | None = None
         self._goals: list[_Goal] = []
-        self._contrast = Contrast()
+        self._census = Census()
         self._due: float | None = None
         self._size: Size | None = None
 
@@ -69,7 +69,7 @@ class Preprocessor:
         length = self._settings.step
         self._due = result.time if self._due is None else self._due
         skipped = max(int((result.time - self._due + _ROUNDING) // length), 0)
-        for index in range(min(skipped, _MOST_EMPTY_STEPS)):
+        for index in range(max(skipped - _MOST_EMPTY_STEPS, 0), skipped):
             yield self._take_step(self._due + index * length)
         self._due += skipped * length
         self._follow(result)
@@ -82,15 +82,19 @@ class Preprocessor:
         stretch = self._stretches.get(number)
         if stretch is None or stretch.ended or not stretch.observed:
             return False
-        recent = time - stretch.mentioned < self._settings.step
-        return recent and stretch.last.confidence >= self._settings.least_confidence
+        strong = stretch.last.confidence >= self._settings.least_confidence
+        # Being hidden by another lowers a track's confidence, but is no reason to doubt that it is there.
+        vouched = (
+            stretch.last.parent is not None and self._last is not None and number in self._last.sightings
+        )
+        return time - stretch.mentioned < self._settings.step and (strong or vouched)
 
     def preview(self, time: float) -> Step:
         """The step that would be taken if one were due now."""
         admitted = self._last.sightings if self._last else {}
         present = {n: presence for n in self._stretches if (presence := self._presence(n, time))}
         sightings = {
-            number: stretch.trail.sighting(self._contrast.value)
+            number: stretch.trail.sighting(self._census.surroundings)
             for number, stretch in self._stretches.items()
             if number in admitted or number in present
         }
@@ -107,7 +111,7 @@ class Preprocessor:
 
     def _take_step(self, time: float) -> Step:
         step = self._last = self.preview(time)
-        self._contrast.learn(step.sightings[n] for n, presence in step.present.items() if presence.active)
+        self._census.learn([step.sightings[n] for n, presence in step.present.items() if presence.active])
         self._goals = [goal for goal in self._goals if goal.time > time or goal.key not in step.told]
         self._stretches = {
             number: stretch
@@ -121,7 +125,7 @@ class Preprocessor:
         self.numbers = {track: number for track, number in self.numbers.items() if number in self._stretches}
         for track in result.tracks:
             stretch = self._stretches.get(self.numbers.get(track.id, 0))
-            if stretch is None or not stretch.follow(track, result, self._plan, self._contrast.value):
+            if stretch is None or not stretch.follow(track, result, self._plan):
                 self._begin(track, result.time)
 
     def _begin(self, track: Track, time: float) -> None:

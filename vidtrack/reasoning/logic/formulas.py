@@ -16,7 +16,7 @@ AND, OR, IFF = "^", "v", "<=>"
 EQUALS = "="  # the predicate of the atom `x = y`
 
 Truth = Any  # one of the three values, or an array of them
-Domains = Mapping[str, Sequence[str]]  # type: its constants
+Domains = Mapping[str, Sequence[str]]  # the constants of each type
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,5 +1,6 @@
 """The information panel: who is there, their state, pace and heading, and what just happened."""
 
+import textwrap
 from collections import deque
 
 import numpy as np
@@ -16,6 +17,7 @@ _STILL = 0.15  # metres a second; below this a heading is noise
 _HEIGHT_SHARE = 0.42
 # In letter heights: the panel's width, then where the columns start (id, state) or end (pace, heading).
 _WIDTH, _ID, _STATE, _PACE, _HEADING = 14.4, 1.1, 3.4, 10.6, 13.9
+_LETTERS_A_LINE = 25
 _STATE_COLOURS = {State.NORMAL: WHITE, State.NEW: SKY, State.REAPPEAR: SKY}
 
 
@@ -49,7 +51,7 @@ class Panel:
         paste(image, self._picture, *self._corner.place, show_through=show_through)
 
     def _compose(self, result: Result, tracks: list[Track], size: int, rows: int) -> np.ndarray:
-        notes = result.notes[: rows // 3]
+        notes = [line for note in result.notes[:rows] for line in _wrapped(note)][: rows // 3]
         events = list(self._events)[::-1][: rows // 4]
         room = max(1, rows - 2 - len(notes) - len(events))
         listed = tracks if len(tracks) <= room else tracks[: room - 1]
@@ -92,6 +94,11 @@ def _track_table(sheet: "_Sheet", tracks: list[Track], unlisted: int) -> None:
     if unlisted:
         sheet.write(f"and {unlisted} more", _ID, GREY)
         sheet.next_line()
+
+
+def _wrapped(note: str) -> list[str]:
+    """A bracket stays with the word before it, as in "7 (80%)"."""
+    return textwrap.wrap(note.replace(" (", "\N{NO-BREAK SPACE}("), _LETTERS_A_LINE, subsequent_indent="  ")
 
 
 def _in_words(event: Event) -> str:

@@ -14,8 +14,9 @@ CAMERA = "[[cameras]]\nname = 'door'\nsource = 'walker.mp4'\n"
     [
         ("", "cameras: is missing"),
         (CAMERA * 2, "two cameras are named 'door'"),
-        (CAMERA.replace("walker", "absent"), "there is no file"),
-        (CAMERA.replace("walker.mp4", "admin:hunter2@camera/stream"), "there is no file"),
+        (CAMERA.replace("walker", "absent"), "absent.mp4"),
+        (CAMERA.replace("walker.mp4", "watch.toml"), "watch.toml"),
+        (CAMERA.replace("walker.mp4", "admin:hunter2@camera/stream"), "camera/stream"),
         (CAMERA + "scene = 'absent.toml'", "absent.toml"),
         (CAMERA + "routines = 'walker.mp4'", "walker.mp4"),
         (CAMERA + "[web]\npasword = 'hunter2hunter2'", "did you mean 'password'"),
@@ -28,8 +29,8 @@ CAMERA = "[[cameras]]\nname = 'door'\nsource = 'walker.mp4'\n"
         ("data = 'walker.mp4'\n" + CAMERA + "[web]\nport = 0", "cannot keep data"),
     ],
 )
-def test_a_bad_file_gets_one_line_without_secrets(tmp_path, capsys, text, cause):
-    (tmp_path / "walker.mp4").touch()
+def test_a_bad_file_gets_one_line_without_secrets(tmp_path, walker, capsys, text, cause):
+    (tmp_path / "walker.mp4").write_bytes(walker.read_bytes())
     (tmp_path / "watch.toml").write_text(text)
     with pytest.raises(SystemExit) as exit:
         main(["watch", "--config", str(tmp_path / "watch.toml")])

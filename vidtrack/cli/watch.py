@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def watch(
     sources: Annotated[
         list[str] | None,
-        typer.Argument(metavar="SOURCE...", help="Webcam numbers, stream addresses or recordings."),
+        typer.Argument(metavar="SOURCE", help="Webcam numbers, stream addresses or recordings."),
     ] = None,
     config: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Cameras, limits and alerts (TOML).")

@@ -3,7 +3,8 @@
 import hashlib
 import os
 import shutil
-from collections.abc import MutableMapping
+from collections.abc import Callable, MutableMapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ from vidtrack.text.validation import validated
 
 Json = dict[str, Any]
 _DECIMALS = {"fraction": 4, "pixels": 1, "metres": 3}
-_UNMOVED = 1e-7  # of the picture; a point this near its old place keeps its old digits
+_UNMOVED = 1e-7  # a point this near its old place keeps its old digits
 
 
 class StaleDrawingError(Exception):
@@ -49,7 +50,9 @@ def read_drawing(path: Path, size: Size) -> Json:
     return drawing | {"version": _version(path), "floor": floor}
 
 
-def save_drawing(path: Path, size: Size, values: object) -> Scene:
+def save_drawing(
+    path: Path, size: Size, values: object, check: Callable[[Scene], object] = lambda _: None
+) -> Scene:
     """Check the drawing, and replace the file in one step. Its comments and its units are kept."""
     drawing, old = validated(values, _Drawing, "the drawing"), _load(path)
     if drawing.version != _version(path):
@@ -60,16 +63,15 @@ def save_drawing(path: Path, size: Size, values: object) -> Scene:
         pixels = [_kept(np.multiply(point, size), known, 1) for point in drawing.floor.points]
         floor = validated({"pixels": pixels, "metres": drawing.floor.metres}, Floor, "the floor")
     frame = Scene(units=old.units, floor=floor)
-    known = (
-        *(p for zone in old.zones for p in zone.polygon),
-        *(p for ln in old.lines for p in (ln.start, ln.end)),
-    )
+    outlines = [zone.polygon for zone in old.zones] + [(line.start, line.end) for line in old.lines]
+    known = tuple(chain(*outlines))
 
-    def in_units(points: Any) -> list[Point]:
+    def in_units(points: Sequence[Point]) -> list[Point]:
         return [_kept(point, known, _DECIMALS[old.units]) for point in _from_fractions(frame, points, size)]
 
     tables = _shapes(drawing, in_units) | ({"floor": floor.model_dump()} if floor else {})
     scene = validated({"units": old.units} | tables, Scene, "the drawing")
+    check(scene)
     _replace(path, _merged(read_text(path) if path.exists() else "format = 1\n", scene))
     return scene
 
@@ -82,7 +84,7 @@ def _version(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest()[:16] if path.exists() else ""
 
 
-def _shapes(scene: Scene | _Drawing, convert: Any) -> Json:
+def _shapes(scene: Scene | _Drawing, convert: Callable[[Sequence[Point]], list[Any]]) -> Json:
     return {
         "zones": [
             zone.model_dump(exclude_none=True) | {"polygon": convert(zone.polygon)} for zone in scene.zones
@@ -94,13 +96,13 @@ def _shapes(scene: Scene | _Drawing, convert: Any) -> Json:
     }
 
 
-def _fractions(scene: Scene, points: Any, size: Size) -> np.ndarray:
+def _fractions(scene: Scene, points: Sequence[Point], size: Size) -> np.ndarray:
     if (pixels := scene.to_pixels(points, size)) is None:
         raise InputError("this scene is in metres, and has no floor points to place them in the picture")
     return pixels / size
 
 
-def _from_fractions(scene: Scene, points: Any, size: Size) -> np.ndarray:
+def _from_fractions(scene: Scene, points: Sequence[Point], size: Size) -> np.ndarray:
     if scene.units != "metres":
         return np.multiply(points, size if scene.units == "pixels" else 1.0)
     if scene.floor is None:

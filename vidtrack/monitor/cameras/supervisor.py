@@ -23,7 +23,7 @@ from vidtrack.monitor.trouble import Trouble
 from vidtrack.reasoning.zones.visits import counted_zones
 from vidtrack.scene import Scene
 
-START_UP = 180.0  # seconds allowed on top of the watchdog's, while kernels may be compiling
+START_UP = 120.0  # seconds more for the first frames, while kernels may be compiling
 WARM_FRAMES = 10
 FIRST_PAUSE, LONGEST_PAUSE = 0.5, 30.0  # seconds before a restart; doubled while restarts follow closely
 STOP_WAIT = 10.0

@@ -1,12 +1,13 @@
 """The routes of the scene editor."""
 
 import threading
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, HTTPException
 from fastapi.responses import JSONResponse, Response
 
-from vidtrack.monitor.cameras.assignments import scene_path
+from vidtrack.monitor.cameras.assignments import check_routines, scene_path
 from vidtrack.monitor.cameras.supervisor import Supervisor
 from vidtrack.monitor.scene_editing import StaleDrawingError, read_drawing, save_drawing
 from vidtrack.monitor.web.parameters import NamedCamera, Service
@@ -28,7 +29,7 @@ def save_scene(monitor: Service, camera: NamedCamera, drawing: Annotated[dict[st
     path, size = scene_path(camera.task.camera, monitor.config), _size(camera)
     with _editing:
         try:
-            saved = save_drawing(path, size, drawing)
+            saved = save_drawing(path, size, drawing, partial(check_routines, camera.task.settings))
         except StaleDrawingError:
             raise HTTPException(
                 409, "the scene was changed elsewhere; discard your changes to see it"

@@ -23,7 +23,7 @@ class Background:
         self._head_start, self._age = PRIMED_SECONDS * primed, 0.0
         self._picture: np.ndarray | None = None
         self._texture_errors, self._changes = np.zeros((2, *scene.shape[1:]), np.float32)
-        self._stillness = np.zeros(scene.shape[1:], np.uint8)
+        self._swings, self._stillness = np.zeros((2, *scene.shape[1:]), np.uint8)
 
     def weigh(self, picture: np.ndarray, covered: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The evidence that each pixel is foreground, and its shadow flags."""
@@ -40,9 +40,9 @@ class Background:
         self._age += seconds
         memory = self._settings.learning_seconds
         mean_rate = np.float32(min(seconds / min(memory, self._age + self._head_start + 0.3), 0.5))
-        variance_rate = np.float32(min(seconds / min(memory, self._age / 2 + 0.5), 0.5))
+        variance_rate = np.float32(min(seconds / min(memory, self._age / 2 + 0.5), 0.25))
         lesson = self._picture, self._texture_errors, self.light, openness, mean_rate, variance_rate
-        kernels.learn(*lesson, self.mean, self.variance, self._changes, self._stillness)
+        kernels.learn(*lesson, self.mean, self.variance, self._changes, self._swings, self._stillness)
 
     def expected(self) -> np.ndarray:
         """The empty scene in the present light."""

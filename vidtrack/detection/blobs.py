@@ -23,6 +23,7 @@ class Foreground:
     bounds: list[Bounds]
     areas: list[float]
     min_area: float  # of an object
+    has_sitter: bool = False
 
 
 def find_blobs(evidence: np.ndarray, flags: np.ndarray | None, min_area: float) -> Foreground:

@@ -10,7 +10,7 @@ from vidtrack.compiled import kernel
 
 EDGE_RATIO = 1.5  # how much stronger the model's edges must be than the picture's
 SETTLED_EDGE_RATIO = 0.9  # the same, for a difference that has not stirred for a long time
-SETTLED_LESSONS = 20
+SETTLED_LESSONS = 15
 MIN_STILL_SHARE = 0.85
 MIN_FREE_OUTLINE = 0.3  # only outline that borders on plain background says anything
 _STEPS = ((0, 1), (0, -1), (1, 0), (-1, 0))
@@ -48,7 +48,7 @@ def _flood(
     patches: np.ndarray,
     pixels: np.ndarray,
 ) -> int:
-    """List the connected pixels that differ in one direction: an object and its ghost differ in opposite ones."""
+    """List the connected pixels that differ the same way, as an object and its own ghost do not."""
     height, width = differs.shape
     brighter = picture[0, y, x] > model[0, y, x]
     patches[y, x], pixels[0, 0], pixels[0, 1] = patch, y, x

@@ -14,18 +14,20 @@ from vidtrack.compiled import inlined, kernel
 LUMA_FLOOR, LUMA_LIMIT = f32(4.5), f32(2.7)
 CHROMA_FLOOR, CHROMA_LIMIT, CHROMA_WEIGHT = f32(2.25), f32(5), f32(0.6)
 TEXTURE_FLOOR, TEXTURE_LIMIT, TEXTURE_WEIGHT = f32(6), f32(7.5), f32(0.5)
-MOTION_LIMIT, MOTION_WEIGHT = f32(3.3), f32(0.25)
+MOTION_LIMIT, MOTION_WEIGHT = f32(3.3), f32(0.18)
 EDGE_SLACK = f32(0.07)  # the share of a background edge's contrast that may flicker
 
 # Between these ratios to the background, light alone could be the cause, and brightness counts less.
-DARKEST_SHADOW, BRIGHTEST_GLOW, LIGHT_WEIGHT = f32(0.5), f32(1.18), f32(0.35)
+DARKEST_SHADOW, BRIGHTEST_GLOW, LIGHT_WEIGHT = f32(0.62), f32(1.18), f32(0.35)
 
 # Flags for the shadow tests that follow.
 SOFT, DARK = 1, 2
-SOFT_RATIOS, SOFT_TEXTURE, SOFT_TINT = (f32(0.4), f32(1.5)), f32(4), f32(9)
-DARK_RATIO = f32(0.87)
+SOFT_RATIOS, DARK_RATIO = (f32(0.4), f32(1.5)), f32(0.87)
+# Allowances: grey levels, plus a share of the change in brightness.
+SOFT_TEXTURE, SOFT_TINT, DARK_TINT = (f32(4), f32(0.15)), (f32(11), f32(0.3)), (f32(9), f32(0.13))
 
-STILL_WITHIN = f32(12)  # grey levels
+STILL_WITHIN = f32(11)  # grey levels
+RESTLESS_RATE = f32(0.3)  # per lesson; above any ordinary rate
 
 
 @inlined
@@ -37,6 +39,12 @@ def _ramp(share_of_limit: f32) -> f32:
 @inlined
 def _squares(a: f32, b: f32) -> f32:
     return a * a + b * b
+
+
+@inlined
+def _within(squared: f32, allowance: tuple[f32, f32], change: f32) -> bool:
+    limit = allowance[0] + allowance[1] * abs(change)
+    return squared < limit * limit
 
 
 @kernel
@@ -89,11 +97,11 @@ def weigh(
             total = differs * (LIGHT_WEIGHT + beyond_light + fused * MOTION_WEIGHT * moves)
             total += CHROMA_WEIGHT * tinted + fused * TEXTURE_WEIGHT * textured
 
-            roughest, strongest = SOFT_TEXTURE + f32(0.15) * abs(change), SOFT_TINT + f32(0.2) * abs(change)
-            soft = (ratio > SOFT_RATIOS[0]) & (ratio < SOFT_RATIOS[1])
-            soft &= (texture < roughest * roughest + texture_noise) & (tint < strongest * strongest)
+            soft = (ratio > SOFT_RATIOS[0]) & (ratio < SOFT_RATIOS[1]) & _within(tint, SOFT_TINT, change)
+            soft &= _within(texture - texture_noise, SOFT_TEXTURE, change)
+            dark = (ratio < DARK_RATIO) & _within(tint, DARK_TINT, change)
             evidence[y, x] = np.int32(f32(255) * min(total, f32(1)))
-            flags[y, x] = SOFT * soft + DARK * (ratio < DARK_RATIO)
+            flags[y, x] = SOFT * soft + DARK * dark
             texture_errors[y, x] = texture
         evidence[y, 0], evidence[y, -1] = evidence[y, min(1, width - 1)], evidence[y, max(width - 2, 0)]
         flags[y, 0], flags[y, -1] = flags[y, min(1, width - 1)], flags[y, max(width - 2, 0)]
@@ -102,7 +110,8 @@ def weigh(
 @inlined
 def _towards(variance: f32, squared_error: f32, rate: f32) -> f32:
     # Capped, so that one passing object cannot blind a pixel; floored, as denormal numbers are slow.
-    return variance + rate * (min(squared_error, f32(6) * variance + f32(30)) + f32(0.01) - variance)
+    cap = f32(6) * variance + (f32(30) if rate < RESTLESS_RATE else f32(3000))
+    return variance + rate * (min(squared_error, cap) + f32(0.01) - variance)
 
 
 @kernel
@@ -116,28 +125,37 @@ def learn(
     mean: np.ndarray,
     variance: np.ndarray,
     changes: np.ndarray,
+    swings: np.ndarray,
     stillness: np.ndarray,
 ) -> None:
     """Move the model towards the picture, each pixel at `openness / 255` of the given rates.
 
     A pixel that swings to either side of its mean is water or leaves, not an object, and learns its
-    spread even under a track. `stillness` counts the lessons for which a covered pixel has not changed.
+    spread even under a track. `swings` has a bit for each recent lesson in which it swung far;
+    `stillness` counts the lessons for which a covered pixel has not changed.
     """
     gain, offset, saturation, u_offset, v_offset = light[0], light[1], light[2], light[3], light[4]
     height, width = openness.shape
-    rates = np.empty(width, np.float32)
+    rates, latest = np.empty(width, np.float32), np.empty(width, np.float32)
     for y in range(height):
         for x in range(width):
-            share = f32(openness[y, x]) * f32(1 / 255)
-            change = f32(picture[0, y, x]) - (gain * mean[0, y, x] + offset)
-            swings = change * changes[y, x] < f32(-0.1) * change * change
-            still = (abs(change - changes[y, x]) < STILL_WITHIN) & (openness[y, x] < 255)
-            stillness[y, x] = min(np.int32(stillness[y, x]) + 1, 255) * still
-            changes[y, x] = change
-            rates[x] = variance_rate * (f32(1) if swings else share * share)
-            mean[0, y, x] += share * mean_rate * change
+            latest[x] = f32(picture[0, y, x]) - (gain * mean[0, y, x] + offset)
         for x in range(width):
-            variance[0, y, x] = _towards(variance[0, y, x], changes[y, x] * changes[y, x], rates[x])
+            step = latest[x] - changes[y, x]
+            still = (step * step < STILL_WITHIN**2 + f32(4) * variance[0, y, x]) & (openness[y, x] < 255)
+            stillness[y, x] = min(np.int32(stillness[y, x]) + 1, 255) * still
+        for x in range(width):
+            share, change, earlier = f32(openness[y, x]) * f32(1 / 255), latest[x], swings[y, x]
+            swung = change * changes[y, x] < f32(-0.1) * change * change
+            far = swung & (change * change > f32(4) * (variance[0, y, x] + LUMA_FLOOR**2))
+            restless = far & (np.uint8(earlier & (earlier - 1)) != 0)
+            swings[y, x] = 2 * earlier + far
+            rates[x] = RESTLESS_RATE if restless else variance_rate * (f32(1) if swung else share * share)
+        for x in range(width):
+            share = f32(openness[y, x]) * f32(1 / 255)
+            changes[y, x] = latest[x]
+            mean[0, y, x] += (rates[x] if rates[x] >= RESTLESS_RATE else share * mean_rate) * latest[x]
+            variance[0, y, x] = _towards(variance[0, y, x], latest[x] * latest[x], rates[x])
         for x in range(width):
             share = f32(openness[y, x]) * f32(1 / 255)
             u = f32(picture[1, y, x]) - f32(128) - (saturation * (mean[1, y, x] - f32(128)) + u_offset)

@@ -123,11 +123,18 @@ def _best_shift(
 
 @kernel
 def _span(luma: np.ndarray, places: np.ndarray, slopes: np.ndarray, right: int, down: int) -> float:
-    """The share of the picture's width or height, whichever is less, over which the shift helps."""
+    """The share of the picture's width or height, whichever is less, over which the shift helps.
+
+    Zero unless it helps twice as many landmarks as it harms.
+    """
     height, width = luma.shape
     left, top, far_right, bottom = width, height, 0, 0
+    balance = 0
     for i in range(len(places)):
-        if _error(luma, places, slopes, i, right, down) < 0.7 * _error(luma, places, slopes, i, 0, 0):
+        moved, unmoved = _error(luma, places, slopes, i, right, down), _error(luma, places, slopes, i, 0, 0)
+        balance -= 2 * (unmoved < 0.7 * moved)
+        if moved < 0.7 * unmoved:
+            balance += 1
             top, bottom = min(top, places[i, 0]), max(bottom, places[i, 0])
             left, far_right = min(left, places[i, 1]), max(far_right, places[i, 1])
-    return min((far_right - left) / width, (bottom - top) / height)
+    return min((far_right - left) / width, (bottom - top) / height) if balance > 0 else 0.0

@@ -1,6 +1,7 @@
 """Fused background subtraction: from a reduced picture to its foreground, and learning what is not."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -51,7 +52,8 @@ class Subtractor:
             seen = shifted(np.full_like(evidence, 255), undoing(self._shift), cv2.BORDER_CONSTANT)
             evidence, flags = shifted(evidence & seen, self._shift), shifted(flags, self._shift)
         min_area = self._settings.min_area * evidence.size
-        return find_blobs(evidence, flags if self._settings.fusion else None, min_area)
+        foreground = find_blobs(evidence, flags if self._settings.fusion else None, min_area)
+        return foreground if self._sitter.shape is None else replace(foreground, has_sitter=True)
 
     def learn(self, mask: np.ndarray, tracked: Iterable[Bounds], time: float) -> None:
         """Learn from the last picture, except for the foreground inside the `tracked` boxes."""

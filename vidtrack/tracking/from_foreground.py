@@ -66,6 +66,7 @@ class Survey:
             if share.blobs:
                 bounds = self._shed_twin(target, share)
                 target.sighting = (self._in_crowd if share.company else self._alone)(target, share, bounds)
+                target.sighting.seated = self._foreground.has_sitter
         return self._strangers.joined(self._foreground.min_area)
 
     def _fit_crowds(self, links: Links) -> None:

@@ -8,6 +8,8 @@ from vidtrack.records import Box, Event, Result, State, Track
 from vidtrack.tracking.narrator import Account
 
 SECONDS = 2.0
+SMOOTHING_SECONDS = 0.2  # on either side
+JITTER = 0.12  # of a box's longer side
 MAX_FRAMES = 120  # bounds memory where timestamps barely advance
 
 
@@ -20,6 +22,10 @@ class _Held:
 
 
 def with_hindsight(accounts: Iterable[Account]) -> Iterator[Result]:
+    return _smoothed(_mended(accounts))
+
+
+def _mended(accounts: Iterable[Account]) -> Iterator[_Held]:
     held: deque[_Held] = deque()
     for account in accounts:
         result = account.result
@@ -34,15 +40,52 @@ def with_hindsight(accounts: Iterable[Account]) -> Iterator[Result]:
             elif held and track.id in held[-1].guessed and track.id not in now.guessed:
                 (_end_earlier if track.state is State.EXIT else _fill_gap)(held, now, track)
         held.append(now)
-        while result.time - held[0].result.time >= SECONDS or len(held) > MAX_FRAMES:
-            yield _released(held.popleft())
-    yield from map(_released, held)
+        while result.time - held[0].result.time >= SECONDS - SMOOTHING_SECONDS or len(held) > MAX_FRAMES:
+            yield held.popleft()
+    yield from held
 
 
-def _released(held: _Held) -> Result:
-    return replace(
-        held.result, tracks=tuple(held.tracks[id] for id in sorted(held.tracks)), events=tuple(held.events)
-    )
+def _smoothed(frames: Iterable[_Held]) -> Iterator[Result]:
+    before: deque[_Held] = deque(maxlen=MAX_FRAMES)  # latest first
+    after: deque[_Held] = deque()
+    for frame in frames:
+        after.append(frame)
+        while frame.result.time - after[0].result.time > SMOOTHING_SECONDS - 1e-6 or len(after) > MAX_FRAMES:
+            yield _release(before, after)
+    while after:
+        yield _release(before, after)
+
+
+def _release(before: deque[_Held], after: deque[_Held]) -> Result:
+    """The first frame of `after`, each box averaged over equally many frames on either side."""
+    now = after.popleft()
+    while before and now.result.time - before[-1].result.time > SMOOTHING_SECONDS + 1e-6:
+        before.pop()
+    tracks = []
+    for identity, track in sorted(now.tracks.items()):
+        boxes = [track.box]
+        for past, future in zip(before, after, strict=False):
+            if (
+                identity not in past.tracks
+                or identity not in future.tracks
+                or future.tracks[identity].state is State.EXIT
+            ):
+                break
+            pair = past.tracks[identity].box, future.tracks[identity].box
+            if not _is_midway(track.box, *pair):
+                break
+            boxes += pair
+        tracks.append(replace(track, box=Box(*(sum(side) / len(boxes) for side in zip(*boxes, strict=True)))))
+    result = replace(now.result, tracks=tuple(tracks), events=tuple(now.events))
+    now.result = replace(now.result, frame=None, mask=None)  # only its boxes are still needed
+    before.appendleft(now)
+    return result
+
+
+def _is_midway(box: Box, earlier: Box, later: Box) -> bool:
+    """Jitter is smoothed away; a real burst or turn is not."""
+    allowed = JITTER * max(box.width, box.height)
+    return all(abs((a + b) / 2 - side) < allowed for side, a, b in zip(box, earlier, later, strict=True))
 
 
 def _begin_earlier(held: deque[_Held], now: _Held, track: Track, boxes: dict[int, Box]) -> None:

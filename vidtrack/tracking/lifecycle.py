@@ -6,14 +6,17 @@ import numpy as np
 
 from vidtrack.records import Size
 from vidtrack.settings.tracking import TrackingSettings
-from vidtrack.tracking.edges import at_border, extent, is_upright, scale, share_inside
+from vidtrack.tracking.edges import Edges, at_border, extent, gaps, iou, is_upright, scale, share_inside
 from vidtrack.tracking.target import Sighting, Target
 
 MIN_SIGHTINGS = 3
+MIN_STRIDES, SMALL_STRIDES = 3, 5  # a digit that changes seems to move, but in one jump
+STEADINESS = 0.6  # overlap with its prediction: ripples and raindrops have no lasting shape
 TRAVEL = 0.4  # object sizes
+MIN_TRAVEL = 0.02  # of the picture's diagonal
 STIRRING_SECONDS = 1.4
-STIRRING_SHARE = 0.04  # of its pixels, each frame
-LARGE_AREA, TALL = 0.02, 0.1  # of the picture
+STIRRING_SHARES = 0.04, 0.45  # of its pixels, each frame; more, without travelling, is water or a screen
+SMALL, LARGE, TALL = 0.003, 0.02, 0.1  # of the picture's area, and of its height
 UNDERSIZED = 0.55  # of the height that the size model expects
 SET_DOWN_SECONDS = 3.0  # a ghost would have been cleared by then
 
@@ -26,41 +29,69 @@ def gather_proof(
     target: Target, sighting: Sighting, luma: np.ndarray, previous: np.ndarray, elapsed: float
 ) -> None:
     """Clocks, flicker and rain come and go on the spot. Objects travel, or at least keep stirring."""
+    target.agreement += iou(sighting.edges, target.edges)
     moved = []
     for low, high in (0, 2), (1, 3):
-        near, far = target.edges[low] - target.origin[low], target.edges[high] - target.origin[high]
+        near, far = sighting.edges[low] - target.origin[low], sighting.edges[high] - target.origin[high]
         moved.append(min(abs(near), abs(far)) if near * far > 0 else 0)  # growing is not moving
-    target.travelled = max(target.travelled, math.hypot(*moved))
-    left, top, right, bottom = (max(int(edge), 0) for edge in target.edges)
+    if math.hypot(*moved) > target.travelled:
+        target.travelled = math.hypot(*moved)
+        target.strides += 1
+    left, top, right, bottom = (max(int(edge), 0) for edge in sighting.edges)
     steps = np.subtract(luma[top:bottom, left:right], previous[top:bottom, left:right], dtype=np.int16)
-    target.stirring += elapsed * (np.count_nonzero(np.abs(steps) > 10) > STIRRING_SHARE * sighting.area)
+    changed = np.count_nonzero(np.abs(steps - steps.sum() // max(steps.size, 1)) > 10)
+    target.stirring += elapsed * (
+        STIRRING_SHARES[0] * sighting.area < changed < STIRRING_SHARES[1] * steps.size
+    )
 
 
 def is_proved(
     target: Target, sighting: Sighting, size: Size, usual_height: float | None, settings: TrackingSettings
 ) -> bool:
-    age, height, length = target.seen - target.born, extent(target.edges)[1], scale(target.edges)
-    large = target.area > LARGE_AREA * size[0] * size[1]
-    hurried = target.sightings >= 5 and target.travelled > (0.1 if large else 1) * length
-    if target.sightings < MIN_SIGHTINGS or (age < settings.confirm_seconds - 1e-6 and not hurried):
+    age, share = target.seen - target.born, target.area / (size[0] * size[1])
+    if target.sightings < MIN_SIGHTINGS or (
+        age < settings.confirm_seconds - 1e-6 and not _hurries(target, share)
+    ):
         return False
-    if sighting.detected:
+    if sighting.detected or (share > LARGE and sighting.seated):
         return True
-    if sighting.crowded and sighting.visible < 0.5:
+    unsteady = target.agreement < STEADINESS * (target.sightings - 2) and share < LARGE
+    if unsteady or (sighting.crowded and sighting.visible < 0.5):
         return False
-    if target.set_down and age > SET_DOWN_SECONDS and not sighting.crowded:
-        return target.stirring < 0.3 * age or _behaves(target, size)
-    if usual_height and height < UNDERSIZED * usual_height:
+    if target.set_down and age > SET_DOWN_SECONDS and not sighting.crowded and target.stirring < 0.3 * age:
+        return True
+    if usual_height and extent(target.edges)[1] < UNDERSIZED * usual_height:
         return age > 1 and target.travelled > usual_height and not sighting.crowded
-    return hurried or _behaves(target, size)
+    return _hurries(target, share) or _travels(target, share, size) or _stirs(target, share, size)
 
 
-def _behaves(target: Target, size: Size) -> bool:
-    if target.travelled > TRAVEL * scale(target.edges) + 2:
-        return True
-    large = target.area > LARGE_AREA * size[0] * size[1]
-    tall = is_upright(target.edges, 1.7) and extent(target.edges)[1] > TALL * size[1]
-    return (large or tall) and target.stirring > max(STIRRING_SECONDS, 0.6 * (target.seen - target.born))
+def _hurries(target: Target, share: float) -> bool:
+    """It may have crossed the picture before there is time for any other proof."""
+    far = 0.1 * scale(target.edges) if share > LARGE else scale(target.edges) + 10
+    return target.sightings >= 5 and target.strides >= (1 if share > LARGE else 4) and target.travelled > far
+
+
+def _travels(target: Target, share: float, size: Size) -> bool:
+    far = max(TRAVEL * scale(target.edges) + 2, MIN_TRAVEL * math.hypot(*size))
+    return target.travelled > far and target.strides >= (MIN_STRIDES if share > SMALL else SMALL_STRIDES)
+
+
+def _stirs(target: Target, share: float, size: Size) -> bool:
+    """Someone who stands, or walks straight towards the camera."""
+    tall = share > SMALL and is_upright(target.edges, 1.7) and extent(target.edges)[1] > TALL * size[1]
+    return (tall or share > LARGE) and target.stirring > max(
+        STIRRING_SECONDS, 0.6 * (target.seen - target.born)
+    )
+
+
+def came_off(piece: Edges, other: Target) -> bool:
+    """Whether new foreground appeared just as a neighbour's blob shrank."""
+    return other.misfit > 0 and max(gaps(piece, other.edges)) < 0.3 * scale(other.edges)
+
+
+def lies_at_feet(piece: Edges, of: Edges) -> bool:
+    height = extent(of)[1]
+    return max(gaps(piece, of)) < 0.4 * height and abs(piece[3] - of[3]) < 0.5 * height
 
 
 def has_gone(target: Target, time: float, size: Size, settings: TrackingSettings) -> bool:

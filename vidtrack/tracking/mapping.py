@@ -12,8 +12,8 @@ import numpy as np
 
 from vidtrack.compiled import kernel
 from vidtrack.detection.blobs import Foreground
-from vidtrack.tracking.edges import Edges, around, centre, extent, gaps, share_inside, union
-from vidtrack.tracking.parts import adjoins, stands_alone
+from vidtrack.tracking.edges import Edges, around, centre, extent, gaps, is_upright, share_inside, union
+from vidtrack.tracking.parts import FIGURE, adjoins, stands_alone
 from vidtrack.tracking.target import Target
 
 # Overlap over area: either of these makes a link.
@@ -59,16 +59,20 @@ def _link_row(target: Target, row: list[float], foreground: Foreground, links: L
     whole: Edges = foreground.bounds[main]
     for blob in others:
         piece = foreground.bounds[blob]
-        above_or_below = gaps(whole, piece)[0] < 0
-        if adjoins(whole, piece) and not (above_or_below and _leaves(piece, whole, foreground)):
+        expected = (
+            gaps(whole, piece)[0] < 0
+            and is_upright(target.edges, FIGURE[0])
+            and share_inside(piece, target.edges) > 0.7
+        )
+        if (expected or adjoins(whole, piece)) and not _leaves(piece, whole, foreground):
             links.claimants[blob].append(target)
-            whole = union(whole, piece) if above_or_below else whole
+            whole = union(whole, piece) if gaps(whole, piece)[0] < 0 else whole
 
 
 def _leaves(piece: Edges, whole: Edges, foreground: Foreground) -> bool:
     # Figures side by side stay linked: the survey parts them once they have stayed apart.
-    stacked = -gaps(piece, whole)[1] < extent(piece)[1] / 2
-    return stacked and stands_alone(piece, whole, foreground.labels.shape[::-1])
+    beside = is_upright(piece, FIGURE[0]) and -gaps(piece, whole)[1] > extent(piece)[1] / 2
+    return not beside and stands_alone(piece, whole, foreground.labels.shape[::-1])
 
 
 def _hosts_of_scrap(blob: int, foreground: Foreground, links: Links) -> list[Target]:

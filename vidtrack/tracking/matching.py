@@ -17,6 +17,7 @@ COLOUR_POWER, PATCH_POWER = 2.0, 2.0
 SEARCH_REGION = 3.0  # standard deviations
 SLACK = 0.25  # of an object's size, on top of its filter's own doubt
 GROWN, SHRUNK = 0.3, 0.6  # spreads of log size: it may be partly hidden, so smaller is less surprising
+FOCUS_POWER = 0.7
 UNPROVED_PRIOR = 0.3
 ANY_SIDE_PRIOR = 0.2
 CLOSE_CONTEST = 0.5
@@ -44,15 +45,17 @@ def match(
 
 def place_prior(target: Target, stranger: Sighting) -> float:
     """1 at the predicted place and size, falling to 0 outside the search region."""
-    size, distance = scale(target.edges), 0.0
+    size, distance, focus = scale(target.edges), 0.0, 1.0
     for found, predicted, spread in zip(
         centre(stranger.edges), centre(target.edges), target.motion.spread, strict=True
     ):
-        distance += (found - predicted) ** 2 / (spread**2 + (SLACK * size) ** 2)
+        variance = spread**2 + (SLACK * size) ** 2
+        distance += (found - predicted) ** 2 / variance
+        focus *= SLACK * size / math.sqrt(variance)  # so that one long lost cannot outbid one just seen
     (width, height), (usual_width, usual_height) = extent(stranger.edges), extent(target.edges)
     for ratio in width / usual_width, height / usual_height:
         distance += (math.log(ratio) / (GROWN if ratio > 1 else SHRUNK)) ** 2
-    prior = math.exp(-distance / 2) if distance < SEARCH_REGION**2 else 0.0
+    prior = focus**FOCUS_POWER * math.exp(-distance / 2) if distance < SEARCH_REGION**2 else 0.0
     if not target.id:
         return UNPROVED_PRIOR * prior
     # A hidden object may come out on any side of the blob that hides it.
@@ -105,7 +108,7 @@ def _take(target: Target, stranger: Sighting) -> None:
     usual = extent(target.edges)
     if target.sighting:  # its place inside the other's blob was wrong
         target.motion.place(around(centre(stranger.edges), usual))
-    if target.id:
+    if target.id and not stranger.detected:
         across, down = (
             abs(found - known) for found, known in zip(extent(stranger.edges), usual, strict=True)
         )

@@ -12,9 +12,9 @@ FIRST_SPEED = 3.0
 ACCELERATION = 1.0
 UPRIGHT_CLIMB = 0.5  # the floor is foreshortened, so walkers move less up the picture than across it
 WANDER = 0.03
-RESHAPING = 0.12
+RESHAPING = 0.2
 RESHAPING_AT_BORDER = 1.5  # coming into view or leaving it
-FIRST_GROWTH, GROWTH, GROWTH_PER_SPEED, GROWTH_SECONDS = 0.3, 0.03, 0.05, 1.0
+FIRST_GROWTH, GROWTH, GROWTH_PER_SPEED, GROWTH_SECONDS = 0.3, 0.06, 0.05, 1.0
 
 # The four edges are measured, each with its own doubt, as an occlusion usually spoils only one or two.
 _X, _Y, _WIDTH, _HEIGHT, _X_SPEED, _Y_SPEED, _GROWTH = range(7)

@@ -1,7 +1,7 @@
 """Telling the pieces of one object from two objects, by their boxes alone."""
 
 from vidtrack.records import Size
-from vidtrack.tracking.edges import Edges, centre, extent, gaps, is_upright, share_inside, union
+from vidtrack.tracking.edges import Edges, area, centre, extent, gaps, is_upright, share_inside, union
 
 # In heights of the taller piece.
 GAP_ACROSS, GAP_DOWN = 0.15, 0.5
@@ -28,14 +28,28 @@ def stands_alone(part: Edges, whole: Edges, size: Size) -> bool:
     (width, height), (whole_width, whole_height) = extent(part), extent(whole)
     if whole_width * whole_height > CLOSE_UP * size[0] * size[1] and not is_upright(whole, FIGURE[0]):
         return False
+    if any(top < 1.5 and bottom > size[1] / 4 for _, top, _, bottom in (part, whole)):
+        return False  # its head is out of view
+    if not is_upright(part, FIGURE[0]) and not is_upright(whole, FIGURE[0]):
+        return _are_staggered(part, whole)
     if not FIGURE[0] * width < height < FIGURE[1] * width or max(height, whole_height) > 0.9 * size[1]:
         return False
     if -gaps(part, whole)[1] > height / 2:
         beside = abs(centre(part)[0] - centre(whole)[0]) > BESIDE * max(height, whole_height)
-        return beside and min(height, whole_height) > PEER_HEIGHT * max(height, whole_height)
+        behind = abs(part[3] - whole[3]) > BESIDE * height and all(
+            is_upright(box, WHOLE_FIGURE) for box in (part, whole)
+        )
+        return (beside or behind) and min(height, whole_height) > PEER_HEIGHT * max(height, whole_height)
     # One above the other: a torso lacks legs, but a whole figure or a group lacks nothing so large.
     lacking = not is_upright(whole, WHOLE_FIGURE) and width > 0.4 * whole_width
     return height > SCRAP_HEIGHT * whole_height and not lacking
+
+
+def _are_staggered(a: Edges, b: Edges) -> bool:
+    """Like cars in neighbouring lanes. The two ends of one car behind a pole are level with each other."""
+    (across, down), (a_width, a_height), (b_width, b_height) = gaps(a, b), extent(a), extent(b)
+    alike = min(area(a), area(b)) > 0.3 * max(area(a), area(b))
+    return alike and -across < 0.7 * min(a_width, b_width) and -down < 0.7 * min(a_height, b_height)
 
 
 def are_stacked(part: Edges, whole: Edges) -> bool:

@@ -21,6 +21,7 @@ class Sighting:
     crowded: bool = False  # it shares a blob with another object
     confidence: float = 1.0
     detected: bool = False  # it is a detector's box, not a piece of foreground
+    seated: bool = False  # the detector has seen someone sitting in the picture
     twin: Target | None = None  # the object that it was taken to be part of until now
 
 
@@ -40,7 +41,9 @@ class Target:
     id: int = 0
     origin: Edges = (0, 0, 0, 0)
     sightings: int = 1
+    agreement: float = 0.0  # the sum over its sightings of their overlap with the prediction
     travelled: float = 0.0
+    strides: int = 0  # the frames in which it got further than ever
     stirring: float = 0.0  # for how long its pixels have been changing
     set_down: bool = False  # it came off another object, as a bag does
     twin: Target | None = None

@@ -12,7 +12,7 @@ from vidtrack.records import Blob, Frame
 from vidtrack.scene import Scene
 from vidtrack.settings.tracking import TrackingSettings
 from vidtrack.tracking import lifecycle
-from vidtrack.tracking.edges import around, at_border, centre, extent, gaps, scale
+from vidtrack.tracking.edges import around, at_border, centre, extent, scale
 from vidtrack.tracking.from_boxes import sightings_of
 from vidtrack.tracking.from_foreground import Survey
 from vidtrack.tracking.ignored import in_ignored_zone
@@ -34,8 +34,11 @@ SHIELD = 1.6  # how long an unproved target is kept out of the background
 # Visible shares of an object.
 SEEKING, DISTINCT, LEARNABLE = 0.4, 0.3, 0.5
 
+# This many unproved targets at once are water, rain or a change of light: proof then takes longer.
+COMMOTION, WARY = 20, 1.5
+
 PROLOGUE_FRAMES = 120
-MIN_CONFIDENCE = 0.7  # of a detector's box, to begin a track; weaker ones only continue tracks
+MIN_CONFIDENCE = 0.6  # of a detector's box, to begin a track; weaker ones only continue tracks
 
 
 class Tracker:
@@ -45,7 +48,7 @@ class Tracker:
         self.regions = Regions(np.zeros((3, 0, 0), np.uint8))
         self._sizes = SizeModel()
         self._serials, self._ids = count(1), count(1)
-        self._time = 0.0
+        self._time, self._commotion = 0.0, -math.inf
 
     def update(self, frame: Frame, picture: np.ndarray, found: Foreground | Sequence[Blob]) -> list[Target]:
         """Bring `targets` up to this frame. Returns those that have gone."""
@@ -59,11 +62,10 @@ class Tracker:
         strangers = self._find(frame, found, elapsed)
         for target in self.targets:
             if target.sighting:
-                self._correct(target, target.sighting, elapsed)
                 if not target.id:
-                    lifecycle.gather_proof(
-                        target, target.sighting, picture[0], previous.picture[0], min(elapsed, LONGEST_STEP)
-                    )
+                    lumas = picture[0], previous.picture[0]
+                    lifecycle.gather_proof(target, target.sighting, *lumas, min(elapsed, LONGEST_STEP))
+                self._correct(target, target.sighting, elapsed)
         self.targets += [self._begin(stranger) for stranger in strangers if self._may_begin(stranger, frame)]
         merge_pieces(self.targets, self.regions, elapsed)
         gone += [
@@ -72,9 +74,7 @@ class Tracker:
             if lifecycle.has_gone(target, frame.time, self.regions.size, self.settings)
         ]
         self.targets = [target for target in self.targets if target not in gone]
-        for target in self.targets:
-            if target.sighting and not target.id:
-                self._try_to_prove(target, target.sighting, frame.number)
+        self._prove(frame.number)
         return gone
 
     def shielded(self) -> Iterator[Bounds]:
@@ -89,7 +89,7 @@ class Tracker:
         sighting, target.sighting = target.sighting, None
         if sighting is None:
             target.motion.steer((0, 0), _rate(elapsed, DRAG))
-        elif target.typical and (sighting.crowded or target.misfit):
+        elif target.typical and not sighting.detected and (sighting.crowded or target.misfit):
             self._pull_to_usual_size(target, _rate(elapsed, USUAL_SIZE_PULL))
         crossing = (
             sighting is not None and not sighting.crowded and at_border(sighting.edges, self.regions.size)
@@ -142,6 +142,7 @@ class Tracker:
         return stranger.confidence >= MIN_CONFIDENCE and not ignored
 
     def _begin(self, stranger: Sighting) -> Target:
+        proved = [other for other in self.targets if other.id]
         appearance = self.regions.appearance(stranger.owner, stranger.edges)
         target = Target(
             next(self._serials),
@@ -154,25 +155,29 @@ class Tracker:
             seen=self._time,
             distinct=self._time,
             origin=stranger.edges,
-            twin=stranger.twin,
-            set_down=any(
-                other.id and max(gaps(other.edges, stranger.edges)) < 0.5 * scale(other.edges)
-                for other in self.targets
-            ),
+            twin=stranger.twin
+            or next((other for other in proved if lifecycle.came_off(stranger.edges, other)), None),
+            set_down=any(lifecycle.lies_at_feet(stranger.edges, other.edges) for other in proved),
         )
         if stranger.twin:
             target.motion.steer(stranger.twin.motion.velocity, 1)
             target.stirring = TWIN_STIRRING if stranger.twin.id else stranger.twin.stirring
         return target
 
-    def _try_to_prove(self, target: Target, sighting: Sighting, number: int) -> None:
-        proved = lifecycle.is_proved(
-            target, sighting, self.regions.size, self._usual_height(target), self.settings
-        )
-        if proved:
-            target.id = next(self._ids)
-        else:
-            target.prologue = [*target.prologue[-PROLOGUE_FRAMES:], (number, target.edges)]
+    def _prove(self, number: int) -> None:
+        unproved = [target for target in self.targets if not target.id]
+        if len(unproved) > COMMOTION:
+            self._commotion = self._time
+        for target in unproved:
+            if not target.sighting:
+                continue
+            wary = target.born - self._commotion < WARY and self._time - target.born < WARY
+            usual = self._usual_height(target)
+            proved = lifecycle.is_proved(target, target.sighting, self.regions.size, usual, self.settings)
+            if proved and (target.sighting.detected or not wary):
+                target.id = next(self._ids)
+            else:
+                target.prologue = [*target.prologue[-PROLOGUE_FRAMES:], (number, target.edges)]
 
 
 def _rate(elapsed: float, memory: float) -> float:

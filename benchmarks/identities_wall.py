@@ -12,29 +12,38 @@ from vidtrack.video.writer import VideoWriter
 
 WALL, OPEN = DATA / "identities" / "pets09-wall", DATA / "tracking" / "pets09-s2l1"
 MOVED_WALLS = ((200, 340), (290, 430), (470, 610), (540, 680))  # left and right, in pixels
+OTHER_WALLS = {"caviar-corridor": (150, 210), "tud-stadtmitte": (260, 380)}
 _PAINT = (80, 91, 106)
 _ZONE = """
 [[zones]]
 name = "{}"
 {} = true
-polygon = [[{left}, 0], [{right}, 0], [{right}, 576], [{left}, 576]]
+polygon = [[{left}, 0], [{right}, 0], [{right}, {height}], [{left}, {height}]]
 """
 
 
-def paint_wall(left: int, right: int, folder: Path) -> Path:
-    """The open scene with a wall over it, made as the published one was: who is behind it is not scored."""
+def paint_wall(left: int, right: int, folder: Path, scene: Path = OPEN) -> Path:
+    """A scene with a wall over it, made as the published one was: who is behind it is not scored."""
     folder.mkdir(parents=True)
-    with open_video(OPEN / "video.avi") as source, VideoWriter(folder / "video.mp4", crf=18) as writer:
+    with (
+        open_video(next(scene.glob("video.*"))) as source,
+        VideoWriter(folder / "video.mp4", crf=18) as writer,
+    ):
         for frame in source:
             image = frame.picture.bgr().copy()
             image[:, left:right] = _PAINT
             writer.write(image, frame.time)
-    truth = np.loadtxt(OPEN / "gt.txt", delimiter=",")
+    height, width = image.shape[:2]
+    truth = np.loadtxt(scene / "gt.txt", delimiter=",")
     middle = truth[:, 2] + truth[:, 4] / 2
     truth[(left <= middle) & (middle <= right), 6] = 0
     np.savetxt(folder / "gt.txt", truth, "%g", delimiter=",")
-    zones = (("west", "entrance", 0, left), ("wall", "hidden", left, right), ("east", "entrance", right, 768))
-    text = "".join(_ZONE.format(name, kind, left=a, right=b) for name, kind, a, b in zones)
+    zones = (
+        ("west", "entrance", 0, left),
+        ("wall", "hidden", left, right),
+        ("east", "entrance", right, width),
+    )
+    text = "".join(_ZONE.format(name, kind, left=a, right=b, height=height) for name, kind, a, b in zones)
     (folder / "scene.toml").write_text(f'units = "pixels"\n{text}')
     return folder
 
@@ -51,6 +60,9 @@ def cases(folder: Path) -> Iterator[tuple[str, Path, list[object]]]:
     for left, right in MOVED_WALLS:
         scene = paint_wall(left, right, folder / f"wall-{left}")
         yield f"wall moved ({left} to {right})", scene, ["--scene", scene / "scene.toml"]
+    for name, (left, right) in OTHER_WALLS.items():
+        scene = paint_wall(left, right, folder / name, OPEN.parent / name)
+        yield f"{name} with a wall ({left} to {right})", scene, ["--scene", scene / "scene.toml"]
     for scene in sorted(OPEN.parent.iterdir()):
         yield f"{scene.name}, no scene file", scene, []
 

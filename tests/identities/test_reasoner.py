@@ -48,10 +48,10 @@ def test_who_comes_in_by_the_door_is_not_the_one_in_the_back_room():
 def test_the_panel_lists_who_is_in_the_back_room():
     walks = *two_go_in(0, 1), walk(3, 15, BACK, DOOR, colour=0)
     results = identified(recording(*walks), people=[{"name": "Bo", "track": 2}])
-    listed = [results[seconds * RATE].notes[0].replace("100%", "99%") for seconds in (3, 12, 20)]
+    listed = [results[seconds * RATE].notes[0] for seconds in (3, 12, 20)]
     assert ["".join(word for word in note.split() if "%" not in word) for note in listed] == [
         "back:noone",
-        "back:1Bo",
+        "back:#1Bo",
         "back:Bo",
     ]
 

@@ -81,5 +81,5 @@ class IdentityReasoner:
 
     def _listed(self, chances: dict[int, float]) -> str:
         ids, names = self._labels.ids, self._steps.names
-        who = (f"{names.get(key, ids[key])} ({chance:.0%})" for key, chance in chances.items() if key in ids)
+        who = (f"{names.get(key) or f'#{ids[key]}'} ({p:.0%})" for key, p in chances.items() if key in ids)
         return ", ".join(who) or "no one"

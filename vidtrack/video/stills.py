@@ -11,6 +11,7 @@ import av
 
 from vidtrack.errors import InputError
 from vidtrack.records import Frame, Picture
+from vidtrack.text.sequence import seqinfo_keys, seqinfo_number
 from vidtrack.video.base import TOLERATED_LOSS, Source, Span
 from vidtrack.video.container import DECODER_LIMITS, STILL_CODECS
 from vidtrack.video.decoded import LARGEST_SIDE, DecodedPicture
@@ -25,9 +26,10 @@ class Stills(Source):
 
     def __init__(self, folder: Path, span: Span, fps: float | None = None) -> None:
         super().__init__(str(folder))
-        info = _sequence_info(folder)
+        info_file = folder / "seqinfo.ini"
+        info = seqinfo_keys(info_file) if info_file.is_file() else {}
         files = _pictures_in(folder / info.get("imdir", "img1" if (folder / "img1").is_dir() else ""))
-        self.rate = fps or _number_in(info, "framerate", folder) or self._assumed_rate()
+        self.rate = fps or seqinfo_number(info, "framerate", info_file) or self._assumed_rate()
         self.start = span.start
         self._first = math.ceil(min(span.start * self.rate, len(files)) - _ROUNDING)
         self._files = files[self._first : math.ceil(min(span.end * self.rate, len(files)) - _ROUNDING)]
@@ -37,7 +39,7 @@ class Stills(Source):
             raise InputError(
                 f"no picture in {folder} can be read: damaged, or above {LARGEST_SIDE}x{LARGEST_SIDE}"
             )
-        declared = max(_number_in(info, "seqlength", folder) or 0, len(files))
+        declared = max(seqinfo_number(info, "seqlength", info_file) or 0, len(files))
         self.report.expected_seconds = min(declared / self.rate, span.end) - span.start
         self._note_missing_numbers()
 
@@ -87,26 +89,6 @@ def _pictures_in(folder: Path) -> list[Path]:
 def _number_order(path: Path) -> tuple[list[str | int], str]:
     parts = re.split(r"(\d+)", path.stem.casefold())
     return [int(part) if place % 2 else part for place, part in enumerate(parts)], path.name
-
-
-def _sequence_info(folder: Path) -> dict[str, str]:
-    """The keys of seqinfo.ini, in lower case."""
-    path = folder / "seqinfo.ini"
-    if not path.is_file():
-        return {}
-    from vidtrack.text.decode import read_text
-
-    pairs = (line.partition("=") for line in read_text(path).splitlines())
-    return {key.strip().lower(): value.strip() for key, equals, value in pairs if equals}
-
-
-def _number_in(info: dict[str, str], key: str, folder: Path) -> float | None:
-    if key not in info:
-        return None
-    with suppress(ValueError):
-        if 0 < (number := float(info[key].replace(",", "."))) < math.inf:
-            return number
-    raise InputError(f"{folder / 'seqinfo.ini'}: {key} must be a number above 0, not {info[key]!r}")
 
 
 def _read_still(path: Path) -> Picture | None:

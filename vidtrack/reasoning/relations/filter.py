@@ -3,13 +3,14 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from vidtrack.reasoning.association import components
 from vidtrack.reasoning.relations.model import RelationModel
 from vidtrack.reasoning.relations.objects import Objects, Observation
 from vidtrack.reasoning.relations.pairs import Pairs
 from vidtrack.records import Result, State
 from vidtrack.settings.relations import RelationSettings
 
+_OWN_WEIGHT = 0.02  # of an unseen object's own motion, against 1 for a sure companion
+_LOST_STEPS = 2.5  # unseen for longer, an object makes no new pairs
 _EARLY = 0.75  # of a step: frames that come a little sooner than a step apart are all used
 
 
@@ -36,9 +37,9 @@ class RelationalFilter:
         if due:
             self._forget(result.time)
             self._step(result.time, min(seconds, self.model.absence))
+            self.time, self._waiting = result.time, {}
             self._choose_pairs()
             self.beliefs = self.pairs.beliefs()
-            self.time, self._waiting = result.time, {}
         for track in result.tracks:
             if track.state is State.EXIT:
                 self.remove(track.id)
@@ -52,6 +53,10 @@ class RelationalFilter:
     @property
     def ids(self) -> list[int]:
         return self.objects.table["id"].tolist()
+
+    def lost(self) -> np.ndarray:
+        """For each object, whether it has gone unseen for more than a moment."""
+        return self.time - self.objects.table["seen_at"][:, 0] > _LOST_STEPS * self.model.step
 
     def estimate(self, identity: int, time: float) -> tuple[np.ndarray, np.ndarray]:
         """An object's place and velocity at a time no earlier than the last step."""
@@ -69,20 +74,16 @@ class RelationalFilter:
             clouds[rows] = self.pairs.clouds(order[firsts // 2], firsts % 2, rng)
         return clouds
 
-    def common_errors(self, ids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For these rising ids: a number for the group of each, and the variance that its members share."""
-        bonded = np.flatnonzero(np.isin(self.pairs.ids, ids).all(axis=1) & (self._bonds(self.beliefs) > 0.5))
-        links = np.searchsorted(ids, self.pairs.ids[bonded])
-        between = np.maximum(self.pairs.moments(bonded)[1][:, 0, 2], 0)
-        own = self.objects.table["covariance"][self.objects.rows(ids), 0, 0]
-        groups, common = np.arange(len(ids)), np.zeros(len(ids))
-        for members in components(len(ids), links):
-            if len(members) > 1:
-                groups[members] = members[0]
-                common[members] = min(
-                    between[np.isin(links[:, 0], members)].mean(), 0.95 * own[members].min()
-                )
-        return groups, common
+    def correlations(self, ids: np.ndarray) -> np.ndarray:
+        """Between the errors in the places of these objects, whose ids must rise."""
+        among = np.flatnonzero(np.isin(self.pairs.ids, ids).all(axis=1))
+        a, b = np.searchsorted(ids, self.pairs.ids[among]).T
+        covariances = self.pairs.moments(among)[1]
+        matrix = np.eye(len(ids))
+        matrix[a, b] = matrix[b, a] = covariances[:, 0, 2] / np.sqrt(
+            covariances[:, 0, 0] * covariances[:, 2, 2]
+        )
+        return matrix
 
     def _bonds(self, beliefs: np.ndarray) -> np.ndarray:
         return beliefs[:, self.model.grouped].sum(axis=(1, 2))
@@ -92,7 +93,7 @@ class RelationalFilter:
         self.objects.forget(self.leaving, time)
         self.leaving = set()
         if len(self.objects.table) < before:
-            self.pairs.keep(np.isin(self.pairs.ids, self.objects.table["id"]).all(axis=1))
+            self.pairs.keep(np.logical_and(*np.isin(self.pairs.ids, self.ids).T))
 
     def _step(self, time: float, seconds: float) -> None:
         objects, pairs = self.objects, self.pairs
@@ -103,8 +104,10 @@ class RelationalFilter:
         pairs.sample_activities(seconds)
         pairs.move_and_weigh(objects.sightings(rows), seconds)
         self._place_the_unseen(rows)
-        pairs.sample_relations(objects.joint(rows)[0], seconds)
+        cues = objects.cues(rows)
+        pairs.sample_relations(cues, seconds)
         pairs.resample()
+        objects.measure_spacing(cues, seconds)
 
     def _place_the_unseen(self, rows: np.ndarray) -> None:
         """Average what an unseen object's pairs say of it, by the strength of their bonds."""
@@ -117,10 +120,9 @@ class RelationalFilter:
         means = means.reshape(-1, 2, 2, 2)[each, side]
         covariances = covariances.reshape(-1, 2, 2, 2, 2)[each, side, :, side]
         weights = self._bonds(self.pairs.beliefs()[pair]) ** 2
-        own = 0.02
-        total = own + np.bincount(row, weights, len(table))[:, None, None]
+        total = _OWN_WEIGHT + np.bincount(row, weights, len(table))[:, None, None]
         for name, values in (("state", means), ("covariance", covariances)):
-            summed = own * table[name]
+            summed = _OWN_WEIGHT * table[name]
             np.add.at(summed, row, weights[:, None, None] * values)
             table[name] = summed / total
 
@@ -134,9 +136,9 @@ class RelationalFilter:
         near = np.hypot(*(places[:, 0] - places[:, 1]).T) < 1.2 * self.model.reach
         related = pairs.beliefs()[:, 0].sum(axis=1) < 0.5
         pairs.keep(np.isin(codes, wanted_codes) | (near & related))
-        new = wanted[~np.isin(wanted_codes, codes)]
+        new = wanted[~np.isin(wanted_codes, codes) & ~self.lost()[wanted].any(axis=1)]
         if len(new):
-            pairs.add(table["id"][new], *self.objects.joint(new))
+            pairs.add(table["id"][new], *self.objects.joint(new), self.objects.cues(new))
 
 
 def neighbouring_rows(table: np.ndarray, neighbours: int, reach: float) -> np.ndarray:

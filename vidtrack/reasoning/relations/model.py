@@ -25,6 +25,7 @@ Cue = Literal[
     "closing",
     "miss",
     "drift",
+    "straying",
     "aligned",
     "slower",
     "faster",
@@ -87,6 +88,7 @@ class RelationModel(Section):
     step: Annotated[float, Field(ge=1e-3, le=1e6)]  # seconds between updates, at the least
     reach: Positive  # metres within which two objects are examined as a pair
     pace: Positive  # an ordinary speed, m/s
+    spacing: Positive | None = None  # metres between companions; if given, each scene's own is measured
     noise: Positive  # the least error of an observed position, m
     absence: Positive  # seconds for which an unseen object is kept
     kinds: dict[str, Kind]
@@ -136,7 +138,7 @@ def load_model(name: str | Path) -> RelationModel:
 
 def model_text(model: RelationModel) -> str:
     """The model as TOML, a cue to a line, with numbers to four digits."""
-    values = {"format": model.format} | model.model_dump(exclude_defaults=True)
+    values: dict[str, Any] = {"format": model.format} | model.model_dump(exclude_defaults=True)
     tables = {f"kinds.{_key(name)}": kind for name, kind in values.pop("kinds").items()}
     tables["roles"] = values.pop("roles", {})
     for name, phase in values.pop("phases", {}).items():

@@ -5,11 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vidtrack.reasoning.relations.model import RelationModel
+from vidtrack.reasoning.relations.model import CUES, RelationModel
 from vidtrack.reasoning.relations.motion import Sightings, advance, dynamics_of
+from vidtrack.reasoning.relations.transitions import cues_of
 from vidtrack.records import Point
 
 _NOISE_MEMORY = 15  # observations
+_COURSE_STEPS = 12
+_SPACING_MEMORY = 1000  # steps of one pair, in which the scale can change by a factor of e
+_LENGTHS = [CUES.index(cue) for cue in ("distance", "across", "along", "miss")]
 
 _RECORD = np.dtype(
     [
@@ -23,6 +27,7 @@ _RECORD = np.dtype(
         ("alone_covariance", float, (2, 2)),
         ("state", float, (2, 2)),  # the same, helped by its relations while it is unseen
         ("covariance", float, (2, 2)),
+        ("course", float, 2),  # the mean velocity of late
         ("place", float, 2),  # what this step saw
         ("variance", float),  # infinite if it saw nothing
     ]
@@ -42,6 +47,7 @@ class Objects:
         self._model = model
         self._dynamics = dynamics_of(model)
         self._usual_jitter = model.noise
+        self._scale = 1.0  # this scene's spacing, over the model's
         self.table = np.zeros(0, _RECORD)
 
     def rows(self, ids: np.ndarray) -> np.ndarray:
@@ -66,12 +72,37 @@ class Objects:
         means, covariances = self._advanced(np.arange(len(table)), seconds, "alone", seeing=True)
         table["state"] = table["alone"] = means
         table["covariance"] = table["alone_covariance"] = covariances
+        memory = np.maximum(
+            seconds / (_COURSE_STEPS * self._model.step), 1 / np.maximum(table["sightings"] - 1, 1)
+        )
+        seen = np.isfinite(table["variance"])
+        table["course"] += (np.minimum(memory, 1) * seen)[:, None] * (means[:, 1] - table["course"])
         if new := observations.keys() - set(known):
             table = np.concatenate([table, *(self._newcomer(one, observations[one]) for one in new)])
             self.table = table[np.argsort(table["id"])]
 
     def sightings(self, rows: np.ndarray) -> Sightings:
         return Sightings(self.table["place"][rows], self.table["variance"][rows], self.table["kind"][rows])
+
+    def cues(self, rows: np.ndarray) -> np.ndarray:
+        cues = cues_of(self.table["state"][rows], self.table["course"][rows], self._model.pace)
+        cues[..., _LENGTHS] /= self._scale
+        return cues
+
+    def measure_spacing(self, cues: np.ndarray, seconds: float) -> None:
+        """Follow the median distance of those who walk side by side: places, and floor scales, differ."""
+        model = self._model
+        if model.spacing is None:
+            return
+        distance, straying, slower = (
+            cues[:, 0, CUES.index(cue)] for cue in ("distance", "straying", "slower")
+        )
+        side_by_side = (
+            (distance < 1.5 * model.spacing) & (straying < 0.25 * model.pace) & (slower > 0.4 * model.pace)
+        )
+        votes = np.sign(distance[side_by_side] - model.spacing).sum()
+        change = np.clip(votes * seconds / model.step, -10, 10) / _SPACING_MEMORY
+        self._scale = float(np.clip(self._scale * np.exp(change), 0.7, 1.3))
 
     def forecast(self, rows: np.ndarray, seconds: float) -> tuple[np.ndarray, np.ndarray]:
         """Where these objects will be observed, and the variance of that."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from vidtrack.reasoning.relations.model import RelationModel
 from vidtrack.reasoning.relations.motion import Sightings, advance, dynamics_of
-from vidtrack.reasoning.relations.transitions import Transitions, cues_of
+from vidtrack.reasoning.relations.transitions import Transitions
 from vidtrack.reasoning.resampling import effective_count, normalised, residual_resample
 
 
@@ -16,7 +16,6 @@ class Pairs:
     def __init__(self, model: RelationModel, particles: int, rng: np.random.Generator) -> None:
         self._dynamics = dynamics_of(model)
         self._transitions = Transitions(model)
-        self._pace = model.pace
         self._phase_count = len(model.phase_names)
         self._rng = rng
         # Draws spread evenly over neighbouring particles, so that rare changes come at their true rate.
@@ -38,13 +37,13 @@ class Pairs:
             for name in ("ids", "weights", "_phases", "_firsts", "_ages", "_scores", "_slots"):
                 setattr(self, name, getattr(self, name)[kept])
 
-    def add(self, ids: np.ndarray, means: np.ndarray, covariances: np.ndarray) -> None:
+    def add(self, ids: np.ndarray, means: np.ndarray, covariances: np.ndarray, cues: np.ndarray) -> None:
         count, particles = len(ids), self.weights.shape[1]
         slots = self._free_slots(count)
         self._means[slots], self._covariances[slots] = means[:, None], covariances[:, None]
-        scores = self._transitions.scores(cues_of(means, self._pace))
+        scores = self._transitions.scores(cues)
         firsts = np.tile(np.arange(particles) % 2, (count, 1))
-        chances = self._transitions.opening(scores)[np.arange(count)[:, None], firsts]
+        chances = (normalised(scores) @ self._transitions.opening)[np.arange(count)[:, None], firsts]
         new = {
             "ids": ids,
             "weights": np.full((count, particles), 1 / particles),
@@ -77,8 +76,8 @@ class Pairs:
         )
         self.weights = normalised(np.log(self.weights + 1e-300) + log_density)
 
-    def sample_relations(self, states: np.ndarray, seconds: float) -> None:
-        self._scores = self._transitions.scores(cues_of(states, self._pace))
+    def sample_relations(self, cues: np.ndarray, seconds: float) -> None:
+        self._scores = self._transitions.scores(cues)
         swap = self._transitions.of_roles(self._scores, seconds)[self._each, self._firsts, self._phases]
         self._firsts ^= self._uniform(len(self.ids), 1) < swap
 

@@ -61,7 +61,7 @@ class RelationPlots:
         colours = [f"C{identity % 10}" for identity, parts in pieces.items() for _ in parts]
         lines = [part for parts in pieces.values() for part in parts]
         axes.add_collection(LineCollection(lines, colors=colours, linewidths=1, alpha=0.7))
-        axes.scatter(*np.reshape([line[-1] for line in lines], (-1, 2)).T, s=12, c=colours)
+        axes.scatter([line[-1, 0] for line in lines], [line[-1, 1] for line in lines], s=12, c=colours)
         axes.plot(*np.reshape(self._hidden, (-1, 2)).T, "x", color="0.3", markersize=3)
         if len(pieces) <= _MOST_NAMED:
             for identity, parts in pieces.items():

@@ -9,9 +9,10 @@ _SIGNED = np.array([-1.0 if cue in ("lead", "quicker") else 1.0 for cue in CUES]
 _SETTLING_STEPS = 4  # first impressions rest on rough velocities, and are open to revision for this long
 
 
-def cues_of(states: np.ndarray, pace: float) -> np.ndarray:
-    """From (pair, 4, axis) places and velocities to (pair, which object has the first role, cue)."""
-    place_a, a, place_b, b = (states[..., 0] + 1j * states[..., 1]).T
+def cues_of(states: np.ndarray, courses: np.ndarray, pace: float) -> np.ndarray:
+    """(pair, which object has the first role, cue), from the places, velocities and mean velocities."""
+    place_a, a, place_b, b = (states.reshape(-1, 4, 2) @ (1, 1j)).T
+    course_a, course_b = (courses @ (1, 1j)).T
     crawl = 0.15 * pace  # directions mean little below this speed, so their cues fade to zero
     offset, drift, common = place_a - place_b, a - b, (a + b) / 2
     distance, speed_a, speed_b = np.abs(offset) + 1e-9, np.abs(a), np.abs(b)
@@ -25,6 +26,7 @@ def cues_of(states: np.ndarray, pace: float) -> np.ndarray:
         "closing": -passing.real / distance,
         "miss": np.abs(passing.imag) / np.hypot(np.abs(drift), crawl),
         "drift": np.abs(drift) / np.maximum(np.abs(common) / pace, 1),
+        "straying": np.abs(course_a - course_b) / np.maximum(np.abs(common) / pace, 1),
         "aligned": (a * np.conj(b)).real / (np.hypot(speed_a, crawl) * np.hypot(speed_b, crawl)),
         "slower": np.minimum(speed_a, speed_b),
         "faster": np.maximum(speed_a, speed_b),
@@ -58,6 +60,12 @@ class Transitions:
                 self.strictness[:, index, CUES.index(cue)] = np.reciprocal(spreads)
             if phase.activity in model.roles:
                 self._swaps[index] = phase.swaps
+        # Rows are the phase that the cues suit. A pair without a past opens in that phase, if it may.
+        itself = np.eye(len(names))
+        self.opening = np.where(self.opens[:, None], itself, itself[0])
+        # (suited, from, to): a change is called for by its target, and an end by all that cannot come next.
+        self.calls = np.repeat(itself[:, None], len(names), axis=1)
+        self.calls[1:, :, 0] = (self.rates + itself == 0).T[1:]
 
     def scores(self, cues: np.ndarray) -> np.ndarray:
         """The log odds of each phase against being alone: (..., cue) to (..., phase)."""
@@ -65,22 +73,17 @@ class Transitions:
         off *= np.where(off < 0, *self.strictness)
         return self.odds - np.einsum("...c,...c->...", off, off) / 2
 
-    def opening(self, scores: np.ndarray) -> np.ndarray:
-        """The chances of the phases for a pair without a past."""
-        chances = normalised(scores) * self.opens
-        chances[..., 0] += 1 - chances.sum(axis=-1)
-        return chances
-
     def unsettled(self, ages: np.ndarray) -> np.ndarray:
         """The chance that a pair of this age has its phase drawn afresh."""
         return np.exp(-np.maximum(ages, 0) / self._settling)
 
     def of_phases(self, scores: np.ndarray, ages: np.ndarray, seconds: float) -> np.ndarray:
         """(pair, first, from, to), for `scores` of (pair, first, phase)."""
-        odds = self.rates * normalised(scores)[..., None, :] * seconds + np.eye(len(self.rates))
+        suits = normalised(scores)
+        odds = np.tensordot(suits, self.calls * self.rates * seconds, axes=1) + np.eye(len(self.rates))
         chances = odds / odds.sum(axis=-1, keepdims=True)
         unsettled = self.unsettled(ages)[:, None, None, None]
-        return (1 - unsettled) * chances + unsettled * self.opening(scores)[..., None, :]
+        return (1 - unsettled) * chances + unsettled * (suits @ self.opening)[..., None, :]
 
     def of_roles(self, scores: np.ndarray, seconds: float) -> np.ndarray:
         """(pair, first, phase): the chance that the two exchange roles."""

@@ -1,70 +1,59 @@
-"""Where each phase is typical: the `when` tables."""
+"""The cues of the phases as a function of their free parameters, with its derivative."""
+
+from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import minimize
 
-from vidtrack.reasoning.relations.learning.examples import Changes, own_cues, well_shown
+from vidtrack.reasoning.relations.learning.examples import Changes
 from vidtrack.reasoning.relations.model import CUES, RelationModel
 from vidtrack.reasoning.relations.transitions import Transitions
-from vidtrack.reasoning.resampling import normalised
-
-_THINNING = 4  # neighbouring steps say the same
-CUE_PRIOR = 100.0  # the cost, in examples, of moving a cue by its spread or scaling that by e
 
 
-def fit_cues(model: RelationModel, examples: np.ndarray) -> Changes:
-    """Maximise the chance that the cues give to the allowed phases."""
-    start, free = Transitions(model), well_shown(model, examples)
-    free[0] = False
-    if not free.any():
-        return {}
-    examples = examples[examples["weight"] > 0][::_THINNING]
-    weights, allowed = _THINNING * examples["weight"], examples["allowed"]
-    phase, cue = np.nonzero((start.strictness[0] > 0) & free[:, None])
-    cues = own_cues(examples)
-    values, owner = cues[:, cue], np.eye(len(free))[phase]
-    fixed = np.where(free, start.odds, start.scores(cues))
-    strictness = start.strictness[:, phase, cue]
-    unit = 1 / strictness.max(axis=0)
+class CueShifts:
+    """Shifts from the starting model, all zero at first: the odds of each phase, then for each of its
+    cues the typical value (in spreads) and the logarithms of the two spreads."""
 
-    def unpack(shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        moves = shifts[len(free) :].reshape(3, -1)
-        return (
-            shifts[: len(free)] * free,
-            start.typical[phase, cue] + unit * moves[0],
-            strictness * np.exp(moves[1:]),
-        )
+    def __init__(self, model: RelationModel, free: np.ndarray, cues: np.ndarray) -> None:
+        self._start, self._names, self._free = Transitions(model), model.phase_names, free
+        self._phase, self._cue = np.nonzero((self._start.strictness[0] > 0) & free[:, None])
+        self._values = cues[:, self._cue].astype(np.float32)
+        self._owner = np.eye(len(free), dtype=np.float32)[self._phase]
+        self._fixed = np.where(free, self._start.odds, self._start.scores(cues))
+        self._strictness = self._start.strictness[:, self._phase, self._cue]
+        self._unit = 1 / self._strictness.max(axis=0)
+        self.count = len(free) + 3 * len(self._cue)
 
-    def cost(shifts: np.ndarray) -> tuple[float, np.ndarray]:
-        odds, typical, strict = unpack(shifts)
-        below = values < typical
-        slope = np.where(below, *strict)
-        off = (values - typical) * slope
-        squares = off * off
-        chances = normalised(fixed + odds - squares @ owner / 2) + 1e-6
-        right = (chances * allowed).sum(axis=1, keepdims=True)
-        by_score = weights[:, None] * (chances - 1e-6) * (1 - allowed / right)
-        by_cue = by_score[:, phase]
-        squares *= by_cue
-        lower = (squares * below).sum(axis=0)
-        gradient = [
-            by_score.sum(axis=0) * free,
-            (by_cue * off * slope).sum(axis=0) * unit,
-            -lower,
-            lower - squares.sum(axis=0),
-        ]
-        loss = -weights @ np.log(right[:, 0]) + CUE_PRIOR * shifts @ shifts / 2
-        return loss, np.concatenate(gradient) + CUE_PRIOR * shifts
+    def scores(self, shifts: np.ndarray) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
+        """(example, phase), and a function from a gradient in those scores to one in the shifts."""
+        odds, typical, strictness = (part.astype(np.float32) for part in self._unpacked(shifts))
+        off = self._values - typical
+        sides = np.minimum(off, 0) * strictness[0], np.maximum(off, 0) * strictness[1]
 
-    found = minimize(
-        cost, np.zeros(len(free) + 3 * len(cue)), jac=True, method="L-BFGS-B", options={"ftol": 1e-5}
-    )
-    odds, typical, strict = unpack(found.x)
-    fitted = np.vstack([typical, 1 / strict]).T.tolist()
-    return {
-        model.phase_names[index]: {
-            "odds": float(start.odds[index] + odds[index]),
-            "when": {CUES[cue[row]]: tuple(fitted[row]) for row in np.flatnonzero(phase == index)},
+        def backwards(by_score: np.ndarray) -> np.ndarray:
+            by_cue = by_score.astype(np.float32) @ self._owner.T
+            by_typical = sum(
+                np.einsum("nc,nc->c", by_cue, side) * strict
+                for side, strict in zip(sides, strictness, strict=True)
+            )
+            by_spreads = [np.einsum("nc,nc,nc->c", by_cue, side, side) for side in sides]
+            return np.concatenate([by_score.sum(axis=0) * self._free, by_typical * self._unit, *by_spreads])
+
+        return self._fixed + odds - np.square(sides[0] + sides[1]) @ self._owner / 2, backwards
+
+    def changes(self, shifts: np.ndarray) -> Changes:
+        odds, typical, strictness = self._unpacked(shifts)
+        fitted = np.vstack([typical, 1 / strictness]).T.tolist()
+        return {
+            self._names[index]: {
+                "odds": float(self._start.odds[index] + odds[index]),
+                "when": {
+                    CUES[self._cue[row]]: tuple(fitted[row]) for row in np.flatnonzero(self._phase == index)
+                },
+            }
+            for index in np.flatnonzero(self._free)
         }
-        for index in np.flatnonzero(free)
-    }
+
+    def _unpacked(self, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        odds, moves = shifts[: len(self._free)], shifts[len(self._free) :].reshape(3, -1)
+        typical = self._start.typical[self._phase, self._cue] + self._unit * moves[0]
+        return odds * self._free, typical, self._strictness * np.exp(-moves[1:])

@@ -10,7 +10,7 @@ import numpy as np
 from vidtrack.reasoning.relations.filter import RelationalFilter
 from vidtrack.reasoning.relations.learning.labels import Labels
 from vidtrack.reasoning.relations.model import CUES, RelationModel
-from vidtrack.reasoning.relations.transitions import Transitions, cues_of
+from vidtrack.reasoning.relations.transitions import Transitions
 from vidtrack.records import Result
 from vidtrack.settings.relations import RelationSettings
 
@@ -25,7 +25,6 @@ def examples_of(model: RelationModel, results: Sequence[Result], labels: Labels 
     same_pair = (examples["ids"][1:] == examples["ids"][:-1]).all(axis=1)
     examples["seconds"][1:] = np.diff(examples["time"])
     examples["continues"][1:] = same_pair & (np.diff(examples["step"]) == 1)
-    examples["cues"] = cues_of(examples["mean"], model.pace)
     examples["weight"] = 1.0
     if labels and len(examples):
         for pair in np.split(examples, np.flatnonzero(~same_pair) + 1):
@@ -79,10 +78,11 @@ def _steps(model: RelationModel, results: Sequence[Result], *, labelled: bool) -
         if not running.observe(result):
             continue
         rows = running.objects.rows(running.pairs.ids)
-        step = np.zeros(len(rows), steps[0].dtype)
+        step: np.ndarray = np.zeros(len(rows), steps[0].dtype)
         step["ids"], step["step"], step["time"] = running.pairs.ids, len(steps), result.time
         step["places"], step["variances"], step["kinds"] = running.objects.sightings(rows)
         step["mean"], step["covariance"] = running.objects.joint(rows)
+        step["cues"] = running.objects.cues(rows)
         step["labelled"], step["first"] = labelled, -1
         if not labelled:
             step["allowed"] = np.eye(phases, dtype=bool)[running.beliefs.sum(axis=2).argmax(axis=1)]

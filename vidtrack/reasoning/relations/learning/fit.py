@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from vidtrack.reasoning.floor import FloorPlacer
-from vidtrack.reasoning.relations.learning.cues import fit_cues
+from vidtrack.reasoning.relations.learning.agreement import fit_transitions
 from vidtrack.reasoning.relations.learning.examples import Changes, examples_of, well_shown
 from vidtrack.reasoning.relations.learning.labels import Labels, read_labels
-from vidtrack.reasoning.relations.learning.rates import fit_rates
 from vidtrack.reasoning.relations.learning.steering import fit_steering
 from vidtrack.reasoning.relations.learning.table import fit_tables
 from vidtrack.reasoning.relations.model import RelationModel
@@ -18,7 +17,7 @@ from vidtrack.records import Result
 from vidtrack.scene import Scene
 from vidtrack.text.tracks import read_tracks
 
-BALANCE = 0.5
+_BALANCE = 0.5  # the power of its rarity by which a phase is weighted
 
 
 class Recording(NamedTuple):
@@ -54,11 +53,10 @@ def fit_phases(model: RelationModel, examples: np.ndarray) -> RelationModel:
     examples["allowed"] |= examples["allowed"][:, :1] & ~shown
     # Rare phases count for more, or the common ones would swallow them.
     counts = np.bincount(examples["phase"], examples["weight"], len(shown)) + 1
-    examples["weight"] *= np.maximum(counts[1:][shown[1:]].max() / counts, 1.0)[examples["phase"]] ** BALANCE
+    examples["weight"] *= np.maximum(counts[1:][shown[1:]].max() / counts, 1.0)[examples["phase"]] ** _BALANCE
     if len(labelled := examples[examples["labelled"]]):
-        model = _changed(model, fit_cues(model, labelled))
         model = _changed(model, fit_steering(model, labelled))
-    return _changed(model, fit_rates(model, examples))
+    return _changed(model, fit_transitions(model, examples))
 
 
 def _changed(model: RelationModel, changes: Changes) -> RelationModel:

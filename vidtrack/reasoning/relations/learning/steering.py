@@ -9,7 +9,7 @@ from vidtrack.reasoning.relations.learning.examples import Changes, stretch_star
 from vidtrack.reasoning.relations.model import Phase, RelationModel, Steering
 from vidtrack.reasoning.relations.motion import Sightings, advance, dynamics_of
 
-STEERING_PRIOR = 10.0
+_PRIOR = 10.0  # the cost, in log likelihood, of scaling a term by e
 
 
 def log_densities(
@@ -51,7 +51,7 @@ def _fit_motion(
     def cost(log_scales: np.ndarray) -> float:
         trial = model.model_copy(update={"phases": {"trial": phase.model_copy(update=scaled(log_scales))}})
         fit = log_densities(trial, 1, examples, continues).sum()
-        return (STEERING_PRIOR * log_scales @ log_scales / 2 - fit) / len(examples)
+        return (_PRIOR * log_scales @ log_scales / 2 - fit) / len(examples)
 
     count = sum(map(len, terms)) + 1
     options = {"ftol": 1e-6, "eps": 1e-3}

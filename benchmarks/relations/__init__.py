@@ -1,0 +1,1 @@
+"""The relational filter: accuracy on real tracks, simulated scenes, and speed."""

@@ -80,7 +80,7 @@ def evidence_of(model, steps):
 @pytest.mark.parametrize("added", ADDED)
 def test_person_by_person_equals_the_whole_ground_network(tmp_path, added):
     text = (
-        SHIPPED.split("// == Resemblance")[0].replace("-5  a(m, Nobody)", "-2  a(m, Nobody)") + ADDED[added]
+        SHIPPED.split("// == Resemblance")[0].replace("-4  a(m, Nobody)", "-2  a(m, Nobody)") + ADDED[added]
     )
     ann = {"name": "Ann", "track": 1, "goals": [{"zone": "Back", "time": 0.5}]}
     settings = IdentitySettings(rules=rules_file(tmp_path, text), population=2, people=[ann])

@@ -37,7 +37,7 @@ def offline(rules):
     ("text", "second_person"),
     [
         (SHIPPED, 1),
-        (SHIPPED.replace("-5  a(m, Nobody)", "30  a(m, Nobody)"), 2),
+        (SHIPPED.replace("-4  a(m, Nobody)", "30  a(m, Nobody)"), 2),
         (SHIPPED + "12  a(m, p) ^ first(m, p) ^ p != Nobody", 2),
         (SHIPPED + 'emerged(t, m, "back") ^ a(m, p) => first(m, p).', 2),
     ],

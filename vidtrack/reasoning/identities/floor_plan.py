@@ -18,7 +18,7 @@ FORESHORTENING = 0.5  # a step away from a raised camera, against a step across,
 _HIDES = 0.5  # a zone with at least this chance of hiding a person is a hidden region
 _SUREST_HIDING = 0.998  # short of 1, or whoever might once have slipped in would stay for ever
 _UNSEEN_HIDING = 0.95
-_STRADDLE, _RIM = 0.25, 0.3  # metres from a track's foot: the ground it stands on, and its outline
+_STRADDLE = 0.25  # metres around its foot that a track stands on
 _NEAR, _FAR = 0.6, 1.2  # metres: how far from a hidden zone a track that goes into it is lost
 _COMPASS = [(math.cos(turn * math.tau / 8), math.sin(turn * math.tau / 8)) for turn in range(8)]
 
@@ -75,19 +75,20 @@ class FloorPlan:
     def gateway(self, track: Track, size: Size | None) -> str | None:
         """Where a track that begins or ends here most plausibly comes from or goes to."""
         near, far = (self._regions_around(track, size, reach) for reach in (_NEAR, _FAR))
-        for name, _ in near.most_common() + far.most_common():
+        at_edge = _at_edge(track, size) if size and track.box != NO_BOX else None
+        for name, _ in near.most_common() + ([] if at_edge else far.most_common()):
             if name in self.hidden:
                 return name
-        if size and track.box != NO_BOX and not _at_edge(track, size):
+        if at_edge is False:
             if self._left_by_edges:
                 return UNSEEN if UNSEEN in self.occlusion else None
             if len(_COMPASS) in far.values():
                 return None  # deep in an entrance zone, far from any door
         return OUTSIDE if any(name in self._entrances for name, _ in self.shares(track, size)) else None
 
-    def at_rim(self, track: Track, size: Size | None) -> bool:
-        """Whether a hidden zone is near enough to hide part of the track."""
-        points = self._ring(track, size, _RIM)[::2] if self._hiding else ()
+    def hidden_within(self, metres: float, track: Track, size: Size | None) -> bool:
+        """Whether the track is this near to a hidden zone."""
+        points = self._ring(track, size, metres)[::2] if self._hiding else ()
         return any(zone.contains(point) for point in points for zone in self._hiding)
 
     def _regions_around(self, track: Track, size: Size | None, metres: float) -> Counter[str]:

@@ -14,7 +14,7 @@ from vidtrack.reasoning.identities.persons import SPURIOUS, STRANGER, Advance, P
 from vidtrack.reasoning.identities.steps import Step
 from vidtrack.reasoning.resampling import normalised, residual_resample
 
-_ERRAND_SECONDS = 60.0  # after a goal is set, nothing is decided: who reaches it may change the answers
+_ERRAND_SECONDS = 60.0  # after a goal is set, decisions wait: who reaches it may change the answers
 
 Particle = tuple[Person, ...]
 
@@ -70,8 +70,8 @@ class OnlineFilter:
 
     def advance(self, belief: Belief, step: Step) -> Belief:
         errand_ends = step.time + _ERRAND_SECONDS if step.told else belief.errand_ends
-        due = step.time - self._settings.decide_after
-        while step.time >= errand_ends and belief.undecided and belief.undecided[0][0] <= due:
+        due = step.time - self._settings.decide_after - (_ERRAND_SECONDS if step.time < errand_ends else 0)
+        while belief.undecided and belief.undecided[0][0] <= due:
             belief = belief.decided()
         advance = Advance(self._model.potentials, step, belief.stranger)
         after = {person: advance(person) for person in belief.persons}

@@ -16,6 +16,7 @@ from vidtrack.records import NO_BOX, State, Track
 PACE_SECONDS = 1.5  # over which a velocity is measured
 _MERGED_VIEW = 0.05  # the worth of colours seen while another object overlaps, against a clear view
 _GLIMPSE = 0.05  # seconds that a first frame is worth
+_KNOWN_COLOURS = 0.7  # seconds
 _COLOUR_MEMORY = 20.0  # seconds
 _USUAL_CONTRAST, _LEAST_CONTRAST = 0.6, 0.15  # Hellinger distances
 _CONTRAST_PRIOR, _CENSUS_MEMORY = 5, 200  # steps
@@ -98,6 +99,12 @@ class Trail:
         while len(self._recent) > 2 and time - self._recent[1].time >= PACE_SECONDS:
             self._first = self._first or self._motion_at(0)
             self._recent.popleft()
+
+    def colour_change(self, track: Track) -> float:
+        """How far the track's colours are from what they have been; 0 until those are known."""
+        if track.appearance is None or self._histogram is None or self._colour_seconds < _KNOWN_COLOURS:
+            return 0.0
+        return colour_distance(np.sqrt(self._histogram), np.sqrt(track.appearance))
 
     def sighting(self, surroundings: Surroundings) -> Sighting:
         colours = None if self._histogram is None else np.sqrt(self._histogram / self._histogram.sum())

@@ -121,11 +121,11 @@ class Preprocessor:
         return step
 
     def _follow(self, result: Result) -> None:
-        self._size = result.size
+        self._size, contrast = result.size, self._census.surroundings.contrast
         self.numbers = {track: number for track, number in self.numbers.items() if number in self._stretches}
         for track in result.tracks:
             stretch = self._stretches.get(self.numbers.get(track.id, 0))
-            if stretch is None or not stretch.follow(track, result, self._plan):
+            if stretch is None or not stretch.follow(track, result, self._plan, contrast):
                 self._begin(track, result.time)
 
     def _begin(self, track: Track, time: float) -> None:

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any, Self
 
 from vidtrack.errors import InputError
 from vidtrack.output.destination import Destination
-from vidtrack.pipeline import Pipeline
 from vidtrack.records import Detector
 from vidtrack.scene import Scene
 from vidtrack.settings import Settings
@@ -65,6 +64,8 @@ class Job:
         scene: Scene | None = None,
         options: JobOptions | None = None,
     ) -> None:
+        from vidtrack.pipeline import Pipeline  # slow to load, and batch's client wants only JobOptions
+
         self._began = time.perf_counter()
         self._out, self._settings, self._scene = out, settings, scene or Scene()
         self._options = options = options or JobOptions()

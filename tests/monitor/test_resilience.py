@@ -25,9 +25,8 @@ def test_a_hung_camera_is_restarted_while_another_carries_on_and_none_outlives_i
     with Watch(tmp_path, cameras=cameras, watchdog=5) as watch:
         hung, other = watch.until_online()
         os.kill(hung["pid"], signal.SIGSTOP)
-        until(lambda: len(connections(watch, "a")) >= 2)
+        until(lambda: not psutil.pid_exists(hung["pid"]) and len(connections(watch, "a")) >= 2)
         assert [event.get("reason") for event in connections(watch, "a")][:2] == ["it hung", None]
-        assert not psutil.pid_exists(hung["pid"])
         assert watch.cameras()[1]["frames"] > other["frames"] + 10
 
         orphans = psutil.Process(watch.process.pid).children(recursive=True)

@@ -78,7 +78,6 @@ def low_sun(image, time):
         knocked,
         clock,
         rain,
-        ripples,
         soft_shadow,
         low_sun,
     ],
@@ -87,6 +86,13 @@ def test_one_walker_stays_one_track(effect):
     story = watch(film([WALKER], 10, effect))
     assert len(story.tracks) == 1
     assert {story.on(WALKER, time).id for time in (4, 5.5, 7, 8)} == {1}
+
+
+def test_water_is_learned_within_seconds():
+    story = watch(film([WALKER], 30, ripples))
+    assert [event.time for event in story.events if event.type == "new" and event.time > 5] == []
+    assert story.on(WALKER, 4).id == story.on(WALKER, 8).id
+    assert not story.at(15).tracks
 
 
 def test_a_minute_of_noise_flicker_and_rain_gives_no_track():

@@ -1,5 +1,7 @@
 """The `vidtrack` program: finds the command and turns bad input into one line."""
 
+import gc
+import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -31,8 +33,12 @@ def _program(arguments: Sequence[str]) -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
     try:
         _program(arguments)(args=list(arguments), prog_name="vidtrack")
     except InputError as error:
         print(f"vidtrack: {error}", file=sys.stderr)
         sys.exit(UNUSABLE_INPUT)
+    finally:
+        gc.freeze()  # collecting the libraries' objects on the way out would take half a second

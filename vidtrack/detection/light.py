@@ -1,4 +1,7 @@
-"""Changes of light that touch the whole picture: exposure, white balance, night mode."""
+"""Changes of light that touch the whole picture: exposure, white balance, night mode.
+
+A light is five numbers: the gain and offset of brightness, the saturation, and the offsets of U and V.
+"""
 
 import cv2
 import numpy as np
@@ -6,7 +9,10 @@ import numpy as np
 from vidtrack.compiled import kernel
 
 UNCHANGED = np.array([1, 0, 1, 0, 0], np.float32)
-SAMPLES = 900
+SAMPLES, MIN_SAMPLES = 900, 20
+ROUNDS = 6
+# These keep gain and saturation at 1 where the scene is too plain to tell them from an offset.
+GAIN_RIDGE, SATURATION_RIDGE = 20.0, 0.5
 
 
 def relit(planes: np.ndarray, light: np.ndarray) -> np.ndarray:
@@ -24,9 +30,9 @@ def relit(planes: np.ndarray, light: np.ndarray) -> np.ndarray:
 
 @kernel
 def fit_light(picture: np.ndarray, mean: np.ndarray, covered: np.ndarray, start: np.ndarray) -> np.ndarray:
-    """Gain, offset, saturation and two colour offsets that take the background `mean` to `picture`.
+    """The light that takes the background `mean` to `picture`, searched for from `start`.
 
-    A robust regression over a grid of pixels, leaving out those that objects `covered` a frame ago.
+    A robust regression over a grid of pixels, leaving out those that objects `covered` a moment ago.
     """
     height, width = covered.shape
     stride = max(int((height * width / SAMPLES) ** 0.5), 1)
@@ -37,41 +43,43 @@ def fit_light(picture: np.ndarray, mean: np.ndarray, covered: np.ndarray, start:
         for x in range(stride // 2, width, stride):
             if not covered[y, x]:
                 for plane in range(3):
-                    seen[plane, count] = picture[plane, y, x] - 128.0
-                    usual[plane, count] = mean[plane, y, x] - 128.0
+                    seen[plane, count] = picture[plane, y, x] - (128.0 if plane else 0.0)
+                    usual[plane, count] = mean[plane, y, x] - (128.0 if plane else 0.0)
                 count += 1
     light = start.copy()
-    if count < 20:
-        return light
-    weights = np.empty(count, np.float32)
-    gain, offset = float(light[0]), light[1] + 128.0 * (light[0] - 1.0)
-    for _ in range(6):
-        spread = _typical_error(seen[0], usual[0], count, gain, offset)
-        for i in range(count):
-            error = (seen[0, i] - gain * usual[0, i] - offset) / (2.0 * spread + 1.0)
-            weights[i] = 1.0 / (1.0 + error * error) ** 2
-        x, y, xx, xy = _moments(seen[0], usual[0], weights)
-        gain = min(max((xy + 20.0) / (xx + 20.0), 0.1), 4.0)
-        offset = y - gain * x
-    u, seen_u, uu, cross_u = _moments(seen[1], usual[1], weights)
-    v, seen_v, vv, cross_v = _moments(seen[2], usual[2], weights)
-    saturation = min(max((cross_u + cross_v + 0.5) / (uu + vv + 0.5), 0.0), 3.0)
-    light[0], light[1], light[2] = gain, offset - 128.0 * (gain - 1.0), saturation
-    light[3], light[4] = seen_u - saturation * u, seen_v - saturation * v
+    for _ in range(ROUNDS if count >= MIN_SAMPLES else 0):
+        weights = _weights(seen, usual, count, light)
+        usual_y, seen_y, y_variance, y_covariance = _moments(seen[0], usual[0], weights)
+        usual_u, seen_u, u_variance, u_covariance = _moments(seen[1], usual[1], weights)
+        usual_v, seen_v, v_variance, v_covariance = _moments(seen[2], usual[2], weights)
+        gain = min(max((y_covariance + GAIN_RIDGE) / (y_variance + GAIN_RIDGE), 0.1), 4.0)
+        saturation = (u_covariance + v_covariance + SATURATION_RIDGE) / (
+            u_variance + v_variance + SATURATION_RIDGE
+        )
+        saturation = min(max(saturation, 0.0), 3.0)
+        light[0], light[1], light[2] = gain, seen_y - gain * usual_y, saturation
+        light[3], light[4] = seen_u - saturation * usual_u, seen_v - saturation * usual_v
     return light
 
 
 @kernel
-def _typical_error(seen: np.ndarray, usual: np.ndarray, count: int, gain: float, offset: float) -> float:
-    """The median absolute error, to the nearest grey level."""
-    tally = np.zeros(256, np.int32)
+def _weights(seen: np.ndarray, usual: np.ndarray, count: int, light: np.ndarray) -> np.ndarray:
+    """Near 1 for the samples that this light explains as well as most, and near 0 for objects."""
+    weights, tally = np.empty(count, np.float32), np.zeros(256, np.int32)
     for i in range(count):
-        tally[min(int(abs(seen[i] - gain * usual[i] - offset)), 255)] += 1
-    level, below = 0, tally[0]
+        luma = abs(seen[0, i] - light[0] * usual[0, i] - light[1])
+        u = abs(seen[1, i] - light[2] * usual[1, i] - light[3])
+        v = abs(seen[2, i] - light[2] * usual[2, i] - light[4])
+        weights[i] = luma + u + v
+    for i in range(count):
+        tally[min(int(weights[i]), 255)] += 1
+    median, below = 0, tally[0]
     while 2 * below < count:
-        level += 1
-        below += tally[level]
-    return level + 0.5
+        median += 1
+        below += tally[median]
+    for i in range(count):
+        weights[i] = 1 / (1 + (weights[i] / (2 * median + 2)) ** 2) ** 2
+    return weights
 
 
 @kernel

@@ -29,7 +29,8 @@ def empty_scene(pictures: Sequence[np.ndarray], stabilise: bool) -> np.ndarray |
     ends = samples[0], samples[-1]  # what stays for long is likeliest to be absent from these
     for sample in [*ends, *samples[1:-1:2], *ends]:
         luma, u, v = map(cv2.absdiff, sample, scene)
-        contrast = cv2.blur(cv2.add(luma, cv2.add(u, v)), (3, 3))
+        # Capped before it is smoothed, or a strong difference would spread past its own edge.
+        contrast = cv2.blur(cv2.min(cv2.add(luma, cv2.add(u, v)), 2 * GHOST_CONTRAST), (3, 3))
         differs = cv2.threshold(contrast, GHOST_CONTRAST, 255, cv2.THRESH_BINARY)[1]
         ghosts = cv2.dilate(find_ghosts(sample, scene, differs, still), np.ones((3, 3), np.uint8))
         for plane, clear in zip(scene, sample, strict=True):

@@ -13,16 +13,17 @@ from vidtrack.scene import Scene
 PERSON_HEIGHT = 1.7  # metres
 FOCAL_LENGTH = 1.2  # in picture widths: a lens that sees 45 degrees
 PACE_SECONDS = 1.0  # a whole stride, so that speed does not swing with the legs
+DRIFT_SECONDS = 30.0  # a better estimate is eased in, so that nobody seems to move because of it
+UNKNOWN_SIZE = (640, 480)
 
 
 class FloorPlacer:
-    """Uses the scene's control points, or else takes every object to be as tall as a person."""
+    """Uses the scene's control points, or else takes the usual object to be as tall as a person."""
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
         self._paths: dict[int, deque[tuple[float, float, float]]] = {}
-        self._sizes = SizeModel()
-        self._size: Size | None = None
+        self._restart(UNKNOWN_SIZE)
 
     @property
     def calibrated(self) -> bool:
@@ -34,16 +35,51 @@ class FloorPlacer:
         self.scene = scene
 
     def process(self, result: Result) -> Result:
-        if result.size != self._size:
-            self._size, self._sizes = result.size, SizeModel()
-        tracks = tuple(self._placed(track, result.time) for track in result.tracks)
-        return replace(result, tracks=tracks)
+        if (result.size or UNKNOWN_SIZE) != self._size:
+            self._restart(result.size or UNKNOWN_SIZE)
+        if not self.calibrated:
+            self._learn_heights(result)
+        return replace(result, tracks=tuple(self._placed(track, result.time) for track in result.tracks))
 
     def to_pixels(self, points: np.ndarray) -> np.ndarray | None:
-        return self.scene.floor.to_pixels(points) if self.scene.floor else None
+        """Floor points as pixels, or None while there is no telling."""
+        if self.scene.floor:
+            return self.scene.floor.to_pixels(points)
+        if self._line is None:
+            return None
+        (slope, intercept), (x, y) = self._line, points.T / PERSON_HEIGHT
+        rows = (self._reach - y * intercept) / np.maximum(y * slope + 1, 1e-6)
+        return np.column_stack([self._size[0] / 2 + x * (slope * rows + intercept), rows])
+
+    def _restart(self, size: Size) -> None:
+        self._size, self._reach = size, FOCAL_LENGTH * size[0] + size[1] / 2
+        self._sizes = SizeModel()
+        self._line: tuple[float, float] | None = None
+        self._time = 0.0
+        self._paths.clear()
+
+    def _learn_heights(self, result: Result) -> None:
+        for track in result.tracks:
+            left, top, width, height = track.box
+            whole = (
+                left > 1 and top > 1 and left + width < self._size[0] - 1 and top + height < self._size[1] - 1
+            )
+            if whole and track.state is State.NORMAL:
+                self._sizes.observe(track.id, result.time, top + height, width, height)
+        share, self._time = min((result.time - self._time) / DRIFT_SECONDS, 1), result.time
+        if self._sizes.line and self._line:
+            slope, intercept = (
+                old + share * (new - old) for old, new in zip(self._line, self._sizes.line, strict=True)
+            )
+            self._line = slope, intercept
+        elif self._sizes.line:
+            self._line = self._sizes.line
+            self._paths.clear()
 
     def _placed(self, track: Track, time: float) -> Track:
-        x, y = track.position if self._is_placed(track) else self._position(track.box)
+        # A position that came with the input is better than an estimate.
+        given = track.box == NO_BOX or (track.position != (0, 0) and not self.calibrated)
+        x, y = track.position if given else self._position(track.box)
         path = self._paths.setdefault(track.id, deque())
         path.append((time, x, y))
         while len(path) > 2 and time - path[1][0] >= PACE_SECONDS:
@@ -55,15 +91,12 @@ class FloorPlacer:
         heading = math.degrees(math.atan2(y - from_y, x - from_x)) % 360
         return replace(track, position=(x, y), speed=speed, heading=heading)
 
-    def _is_placed(self, track: Track) -> bool:
-        """A position that came with the input is better than an estimate."""
-        return track.box == NO_BOX or (track.position != (0, 0) and not self.calibrated)
-
     def _position(self, box: Box) -> Point:
-        foot = box.left + box.width / 2, box.top + box.height
+        column, row = box.left + box.width / 2, box.top + box.height
         if self.scene.floor:
-            x, y = self.scene.floor.to_metres(np.array([foot]))[0]
+            x, y = self.scene.floor.to_metres(np.array([(column, row)]))[0]
             return float(x), float(y)
-        width = self._size[0] if self._size else 640
-        metres_per_pixel = PERSON_HEIGHT / max(box.height, 1)
-        return (foot[0] - width / 2) * metres_per_pixel, FOCAL_LENGTH * width * metres_per_pixel
+        # The usual height at a row is steadier than an object's own, and holds for cars and children too.
+        height = self._line[0] * row + self._line[1] if self._line else box.height
+        metres_per_pixel = PERSON_HEIGHT / max(height, 0.01 * self._size[1])
+        return (column - self._size[0] / 2) * metres_per_pixel, (self._reach - row) * metres_per_pixel

@@ -6,19 +6,24 @@ import numpy as np
 
 from vidtrack.records import Size
 from vidtrack.settings.tracking import TrackingSettings
-from vidtrack.tracking.edges import Edges, at_border, extent, gaps, iou, is_upright, scale, share_inside
+from vidtrack.tracking.edges import Edges, area, at_border, extent, gaps, iou, is_upright, scale, share_inside
 from vidtrack.tracking.target import Sighting, Target
 
 MIN_SIGHTINGS = 3
 MIN_STRIDES, SMALL_STRIDES = 3, 5  # a digit that changes seems to move, but in one jump
 STEADINESS = 0.6  # overlap with its prediction: ripples and raindrops have no lasting shape
 TRAVEL = 0.4  # object sizes
-MIN_TRAVEL = 0.02  # of the picture's diagonal
+MIN_TRAVEL = 0.025  # of the picture's diagonal
 STIRRING_SECONDS = 1.4
 STIRRING_SHARES = 0.04, 0.45  # of its pixels, each frame; more, without travelling, is water or a screen
 SMALL, LARGE, TALL = 0.003, 0.02, 0.1  # of the picture's area, and of its height
 UNDERSIZED = 0.55  # of the height that the size model expects
 SET_DOWN_SECONDS = 3.0  # a ghost would have been cleared by then
+
+# Among clutter, any of these will do.
+CLOSE_UP, SOLID = 0.06, 0.45  # of the picture's area, and of its own box
+FAR, FAR_STRIDES = 0.07, 8  # of the picture's diagonal
+FIRM = 0.82  # overlap with its prediction
 
 UNPROVED_LOST_SECONDS, UNPROVED_HIDDEN_SECONDS = 0.15, 0.3
 AT_BORDER_SECONDS = 0.25
@@ -65,10 +70,24 @@ def is_proved(
     return _hurries(target, share) or _travels(target, share, size) or _stirs(target, share, size)
 
 
+def is_beyond_doubt(target: Target, sighting: Sighting, size: Size) -> bool:
+    """More than clutter does by chance: it is solid and large, or has gone a long way in one shape."""
+    if sighting.detected or sighting.seated:
+        return True
+    share = sighting.area / (size[0] * size[1])
+    if share > CLOSE_UP and sighting.area > SOLID * area(sighting.edges):
+        return True
+    if target.strides >= FAR_STRIDES and target.travelled > max(scale(target.edges), FAR * math.hypot(*size)):
+        return True
+    return (
+        share > SMALL and target.sightings >= FAR_STRIDES and target.agreement > FIRM * (target.sightings - 1)
+    )
+
+
 def _hurries(target: Target, share: float) -> bool:
     """It may have crossed the picture before there is time for any other proof."""
-    far = 0.1 * scale(target.edges) if share > LARGE else scale(target.edges) + 10
-    return target.sightings >= 5 and target.strides >= (1 if share > LARGE else 4) and target.travelled > far
+    far, strides = (0.1 * scale(target.edges), 2) if share > LARGE else (scale(target.edges) + 10, 4)
+    return target.sightings >= 5 and target.strides >= strides and target.travelled > far
 
 
 def _travels(target: Target, share: float, size: Size) -> bool:

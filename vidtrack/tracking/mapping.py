@@ -59,14 +59,18 @@ def _link_row(target: Target, row: list[float], foreground: Foreground, links: L
     whole: Edges = foreground.bounds[main]
     for blob in others:
         piece = foreground.bounds[blob]
-        expected = (
-            gaps(whole, piece)[0] < 0
-            and is_upright(target.edges, FIGURE[0])
-            and share_inside(piece, target.edges) > 0.7
-        )
-        if (expected or adjoins(whole, piece)) and not _leaves(piece, whole, foreground):
+        if (adjoins(whole, piece) or _completes(piece, whole, target)) and not _leaves(
+            piece, whole, foreground
+        ):
             links.claimants[blob].append(target)
             whole = union(whole, piece) if gaps(whole, piece)[0] < 0 else whole
+
+
+def _completes(piece: Edges, whole: Edges, target: Target) -> bool:
+    """Whether a piece is where the rest of a figure is expected, as legs below a rail are."""
+    across, down = gaps(piece, whole)
+    near = across < 0 and down < 0.3 * extent(target.edges)[1]
+    return near and is_upright(target.edges, FIGURE[0]) and share_inside(piece, target.edges) > 0.7
 
 
 def _leaves(piece: Edges, whole: Edges, foreground: Foreground) -> bool:

@@ -12,6 +12,7 @@ from vidtrack.tracking.target import Sighting, Target
 MIN_STANDING, MAX_STANDING = 0.5, 3.0  # seconds
 EROSION = 3.0
 SAME_VELOCITY = 0.5  # object sizes a second
+MOSTLY_SEEN = 0.4  # of its area: a target that is mostly a guess takes no others in
 TINY = 0.3  # of the other's area
 
 
@@ -23,7 +24,11 @@ def merge_pieces(targets: Sequence[Target], regions: Regions, elapsed: float) ->
     seen.sort(key=lambda pair: -pair[0].area)
     for index in reversed(range(len(seen))):
         part, piece = seen[index]
-        hosts = [(whole, sighting) for whole, sighting in seen[:index] if _could_hold(whole, part, regions)]
+        hosts = [
+            (whole, sighting)
+            for whole, sighting in seen[:index]
+            if _could_hold(whole, sighting, part, regions)
+        ]
         if not hosts:
             part.standing = min(part.standing + elapsed, MAX_STANDING)
             continue
@@ -38,7 +43,9 @@ def merge_pieces(targets: Sequence[Target], regions: Regions, elapsed: float) ->
             _absorb(host, body, part, piece, regions)
 
 
-def _could_hold(whole: Target, part: Target, regions: Regions) -> bool:
+def _could_hold(whole: Target, body: Sighting, part: Target, regions: Regions) -> bool:
+    if body.area < MOSTLY_SEEN * whole.area:
+        return False
     across, down = gaps(part.edges, whole.edges)
     size = scale(whole.edges)
     return (

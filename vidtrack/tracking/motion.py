@@ -13,7 +13,7 @@ ACCELERATION = 1.0
 UPRIGHT_CLIMB = 0.5  # the floor is foreshortened, so walkers move less up the picture than across it
 WANDER = 0.03
 RESHAPING = 0.2
-RESHAPING_AT_BORDER = 1.5  # coming into view or leaving it
+RESHAPING_AT_BORDER = 3.0  # coming into view or leaving it
 FIRST_GROWTH, GROWTH, GROWTH_PER_SPEED, GROWTH_SECONDS = 0.3, 0.06, 0.05, 1.0
 
 # The four edges are measured, each with its own doubt, as an occlusion usually spoils only one or two.

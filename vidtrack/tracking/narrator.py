@@ -79,7 +79,7 @@ class Narrator:
         """The object in front still looks like itself, and usually has its feet lower in the picture."""
         anyone = None
         for target, others in rivals.items():
-            if not others:
+            if not others or not target.sighting:
                 target.prominence = 0.0
                 continue
             anyone = np.minimum(regions.owners, 1) if anyone is None else anyone

@@ -8,9 +8,9 @@ from vidtrack.tracking.target import Target
 
 Pair = tuple[Target, Target]
 
-BEGINS_AT = 0.2  # of the smaller box; objects that merely touch hide nothing
-ENDS_AT = 0.08
-SETTLE_SECONDS = 0.15  # so that a blob that flickers apart is not a split
+BEGINS_AT = 0.3  # of the smaller box; objects that merely touch hide nothing
+ENDS_AT = 0.25
+SETTLE_SECONDS = 0.12  # so that a blob that flickers apart is not a split
 
 
 class Occlusions:
@@ -20,9 +20,7 @@ class Occlusions:
     def update(self, targets: Sequence[Target], time: float) -> tuple[list[Pair], list[Pair]]:
         """The pairs whose occlusion begins now, and those that split now."""
         begun = []
-        for pair in combinations(
-            [target for target in targets if target.sighting and target.sighting.crowded], 2
-        ):
+        for pair in combinations(targets, 2):
             known = pair in self._last_together
             if _overlap(*pair) >= (ENDS_AT if known else BEGINS_AT):
                 self._last_together[pair] = time
@@ -44,6 +42,8 @@ class Occlusions:
 
 
 def _overlap(a: Target, b: Target) -> float:
-    if not (a.sighting and b.sighting and a.sighting.blobs & b.sighting.blobs):
-        return 0.0
-    return max(share_inside(a.edges, b.edges), share_inside(b.edges, a.edges))
+    if a.sighting and b.sighting:
+        together = bool(a.sighting.blobs & b.sighting.blobs)
+    else:  # a detector has no box for what is hidden
+        together = any(target.sighting and target.sighting.detected for target in (a, b))
+    return max(share_inside(a.edges, b.edges), share_inside(b.edges, a.edges)) if together else 0.0

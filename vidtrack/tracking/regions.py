@@ -5,11 +5,13 @@ import numpy as np
 from vidtrack.compiled import kernel
 from vidtrack.detection.blobs import Bounds
 from vidtrack.tracking.appearance import Appearance
-from vidtrack.tracking.edges import Edges
+from vidtrack.tracking.edges import Edges, area
 from vidtrack.tracking.figures import find_parting
+from vidtrack.tracking.parts import CLOSE_UP
 
 SPARE = 65535  # foreground that nobody owns
 THIN_COLUMN, THIN_ROW = 0.15, 0.1  # of the fullest: a wire or a swinging arm does not widen a box
+THIN_IN_CLOSE_UP = 0.04
 
 
 class Regions:
@@ -31,6 +33,8 @@ class Regions:
 
     def measure(self, owner: int, bounds: Bounds) -> tuple[Edges, float]:
         """The box and area of a region."""
+        if area(bounds) > CLOSE_UP * self.owners.size:
+            return _measure(self.owners, owner, bounds, THIN_IN_CLOSE_UP, THIN_IN_CLOSE_UP)
         return _measure(self.owners, owner, bounds, THIN_COLUMN, THIN_ROW)
 
     def halves(self, owner: int, bounds: Bounds) -> tuple[Bounds, Bounds] | None:

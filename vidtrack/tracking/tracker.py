@@ -12,6 +12,7 @@ from vidtrack.records import Blob, Frame
 from vidtrack.scene import Scene
 from vidtrack.settings.tracking import TrackingSettings
 from vidtrack.tracking import lifecycle
+from vidtrack.tracking.clutter import Clutter
 from vidtrack.tracking.edges import around, at_border, centre, extent, scale
 from vidtrack.tracking.from_boxes import sightings_of
 from vidtrack.tracking.from_foreground import Survey
@@ -34,9 +35,6 @@ SHIELD = 1.6  # how long an unproved target is kept out of the background
 # Visible shares of an object.
 SEEKING, DISTINCT, LEARNABLE = 0.4, 0.3, 0.5
 
-# This many unproved targets at once are water, rain or a change of light: proof then takes longer.
-COMMOTION, WARY = 20, 1.5
-
 PROLOGUE_FRAMES = 120
 MIN_CONFIDENCE = 0.6  # of a detector's box, to begin a track; weaker ones only continue tracks
 
@@ -48,7 +46,8 @@ class Tracker:
         self.regions = Regions(np.zeros((3, 0, 0), np.uint8))
         self._sizes = SizeModel()
         self._serials, self._ids = count(1), count(1)
-        self._time, self._commotion = 0.0, -math.inf
+        self._clutter = Clutter()
+        self._time = 0.0
 
     def update(self, frame: Frame, picture: np.ndarray, found: Foreground | Sequence[Blob]) -> list[Target]:
         """Bring `targets` up to this frame. Returns those that have gone."""
@@ -66,7 +65,9 @@ class Tracker:
                     lumas = picture[0], previous.picture[0]
                     lifecycle.gather_proof(target, target.sighting, *lumas, min(elapsed, LONGEST_STEP))
                 self._correct(target, target.sighting, elapsed)
-        self.targets += [self._begin(stranger) for stranger in strangers if self._may_begin(stranger, frame)]
+        begun = [self._begin(stranger) for stranger in strangers if self._may_begin(stranger, frame)]
+        self._clutter.note(begun, frame.time)
+        self.targets += begun
         merge_pieces(self.targets, self.regions, elapsed)
         gone += [
             target
@@ -165,19 +166,18 @@ class Tracker:
         return target
 
     def _prove(self, number: int) -> None:
-        unproved = [target for target in self.targets if not target.id]
-        if len(unproved) > COMMOTION:
-            self._commotion = self._time
-        for target in unproved:
-            if not target.sighting:
-                continue
-            wary = target.born - self._commotion < WARY and self._time - target.born < WARY
-            usual = self._usual_height(target)
-            proved = lifecycle.is_proved(target, target.sighting, self.regions.size, usual, self.settings)
-            if proved and (target.sighting.detected or not wary):
-                target.id = next(self._ids)
-            else:
-                target.prologue = [*target.prologue[-PROLOGUE_FRAMES:], (number, target.edges)]
+        for target in self.targets:
+            if target.sighting and not target.id:
+                if self._is_proved(target, target.sighting):
+                    target.id = next(self._ids)
+                else:
+                    target.prologue = [*target.prologue[-PROLOGUE_FRAMES:], (number, target.edges)]
+
+    def _is_proved(self, target: Target, sighting: Sighting) -> bool:
+        size = self.regions.size
+        if not lifecycle.is_proved(target, sighting, size, self._usual_height(target), self.settings):
+            return False
+        return lifecycle.is_beyond_doubt(target, sighting, size) or not self._clutter.surrounds(target.edges)
 
 
 def _rate(elapsed: float, memory: float) -> float:

@@ -95,7 +95,7 @@ def changed_phases(models: Models, **changes: object) -> Models:
 
 def accuracy(models: Models, shipped: RelationModel) -> None:
     columns = [*(scene.name for scene in GROUPS), "macro_F1"]
-    runs = [scores(models, seed) for seed in SEEDS]
+    runs = [scores(models, seed) for seed in SEEDS[:4]]
     variants = {
         "The shipped model, which saw these scenes": scores(dict.fromkeys(models, shipped)),
         "Left out; relations do not change the motion": scores(
@@ -104,9 +104,7 @@ def accuracy(models: Models, shipped: RelationModel) -> None:
         "Left out; resampled to 1.25 a second": scores(models, sampled=at_rate(1.25, 0.0)),
         "Left out; resampled to 10 a second, 5 cm of noise added": scores(models, sampled=at_rate(10, 0.05)),
     }
-    rows = [
-        ["Scene left out of the fit, 10 seeds", *(interval([run[name] for run in runs]) for name in columns)]
-    ]
+    rows = [["Scene left out of the fit", *(interval([run[name] for run in runs]) for name in columns)]]
     rows += [[title, *(f"{found[name]:.3f}" for name in columns)] for title, found in variants.items()]
     publish("relations-real", ["Model", *columns[:-1], "BEHAVE, macro F1"], rows)
     names = [name for name in runs[0] if name not in columns]
@@ -156,7 +154,7 @@ def hidden_members(models: Models) -> None:
     )
     publish("relations-hidden", ["Scene", "Error with relations, m", "Without, m", "Lower by, %"], rows)
     hotel = {scene: model for scene, model in models.items() if scene.name == "hotel"}
-    errors = {count: _hidden_errors(hotel, count) for count in (2, 5, 20, 100, 300)}
+    errors = {count: _hidden_errors(hotel, count) for count in (2, 5, 20, 100)}
     publish(
         "relations-particles",
         ["Particles for each pair", *errors],

@@ -1,5 +1,6 @@
 """`vidtrack relate`: reasoning on tracks that exist already."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -54,6 +55,8 @@ def relate(
         load_scene(scene) if scene else Scene(),
         RelateOptions(fps=fps, unlabelled=unlabelled, exact=exact, plots=not no_plots),
     )
+    for warning in summary["warnings"]:
+        print(f"vidtrack: warning: {warning}", file=sys.stderr)
     print(f"Tracks: {summary['tracks']}, over {summary['seconds']:.1f} s; their ids were {summary['ids']}.")
     if pairs := summary["related_pairs"]:
         print(f"Pairs: {', '.join(f'{count} {name}' for name, count in pairs.items())}.")

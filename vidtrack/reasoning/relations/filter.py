@@ -129,7 +129,7 @@ class RelationalFilter:
     def _choose_pairs(self) -> None:
         """Pair each object with its nearest neighbours, and keep farther pairs while they are related."""
         table, pairs = self.objects.table, self.pairs
-        wanted = neighbouring_rows(table, self._neighbours, self.model.reach)
+        wanted = _neighbouring_rows(table, self._neighbours, self.model.reach)
         rows = self.objects.rows(pairs.ids)
         codes, wanted_codes = rows @ (len(table), 1), wanted @ (len(table), 1)
         places = table["state"][rows, 0]
@@ -141,7 +141,7 @@ class RelationalFilter:
             pairs.add(table["id"][new], *self.objects.joint(new), self.objects.cues(new))
 
 
-def neighbouring_rows(table: np.ndarray, neighbours: int, reach: float) -> np.ndarray:
+def _neighbouring_rows(table: np.ndarray, neighbours: int, reach: float) -> np.ndarray:
     """(pair, 2) rising rows, of objects whose velocity is known."""
     ready = np.flatnonzero(table["sightings"] >= 2)
     if len(ready) < 2:
@@ -150,6 +150,5 @@ def neighbouring_rows(table: np.ndarray, neighbours: int, reach: float) -> np.nd
     nearest = KDTree(places).query(places, min(neighbours + 1, len(ready)), distance_upper_bound=reach)[1]
     own = np.arange(len(ready))[:, None]
     codes = np.minimum(own, nearest) * len(ready) + np.maximum(own, nearest)
-    return ready[
-        np.stack(np.divmod(np.unique(codes[(nearest < len(ready)) & (nearest != own)]), len(ready)), axis=1)
-    ]
+    codes = np.unique(codes[(nearest < len(ready)) & (nearest != own)])
+    return ready[np.stack(np.divmod(codes, len(ready)), axis=1)]

@@ -1,7 +1,6 @@
 """The whole of `vidtrack relate` without the terminal."""
 
 import time
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -15,6 +14,7 @@ from vidtrack.reasoning.chain import Reasoning
 from vidtrack.reasoning.floor import FloorPlacer
 from vidtrack.reasoning.relations import plot
 from vidtrack.reasoning.relations.model import load_model
+from vidtrack.reasoning.relations.tally import Tally
 from vidtrack.reasoning.routines import plot as routine_plot
 from vidtrack.records import NO_BOX, Result, State
 from vidtrack.scene import Scene
@@ -45,13 +45,12 @@ def relate_tracks(
     )
     plots, pictures = _plots(out, settings) if options.plots else ([], [])
     prepare_folder(out, pictures, [source])
-    related, estimated = set(), False
+    tally, estimated = Tally(load_model(settings.relations.model)), False
     with ResultFiles(out, settings, inputs=[source]) as files:
         for given in results:
             estimated |= any(track.box != NO_BOX and track.position == (0, 0) for track in given.tracks)
             result = reasoning.process(given)
-            related |= {(r.relation, frozenset((r.id_a, r.id_b))) for r in result.relations}
-            for sink in (files, *plots):
+            for sink in (files, tally, *plots):
                 sink.write(result)
     for drawing in plots:
         drawing.close()
@@ -60,7 +59,8 @@ def relate_tracks(
         files=[*files.names, *pictures],
         floor="calibrated" if reasoning.floor.calibrated else "estimated" if estimated else "given",
         ids="given" if ids_given else "inferred",
-        related_pairs=dict(sorted(Counter(name for name, _ in related).items())),
+        related_pairs=tally.related_pairs(),
+        warnings=tally.warnings() if settings.relations.enabled else [],
         timings={"total": round(time.perf_counter() - began, 3)},
     )
 

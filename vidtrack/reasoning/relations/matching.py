@@ -22,7 +22,7 @@ def match_in_view(
 ) -> Matches:
     """Objects whose places were forecast a moment ahead, against the observations."""
     matches = []
-    near = gate(places, observed, _GATE * np.sqrt(variances))
+    near = gate(places, observed, _GATE * np.sqrt(variances) + 2 * model.pace * model.step)
     for ours, theirs in clusters(len(places), len(observed), near):
         if len(ours) and len(theirs):
             densities = _student(places[ours, None] - observed[theirs], variances[ours, None])

@@ -18,8 +18,6 @@ class Pairs:
         self._transitions = Transitions(model)
         self._phase_count = len(model.phase_names)
         self._rng = rng
-        # Draws spread evenly over neighbouring particles, so that rare changes come at their true rate.
-        self._lattice = np.arange(particles) * (np.sqrt([[5.0], [2.0]]) - 1) / [[2], [1]]
 
         self.ids = np.zeros((0, 2), np.int64)  # the lower id first
         self.weights = np.zeros((0, particles))
@@ -79,7 +77,7 @@ class Pairs:
     def sample_relations(self, cues: np.ndarray, seconds: float) -> None:
         self._scores = self._transitions.scores(cues)
         swap = self._transitions.of_roles(self._scores, seconds)[self._each, self._firsts, self._phases]
-        self._firsts ^= self._uniform(len(self.ids), 1) < swap
+        self._firsts ^= self._uniform(len(self.ids)) < swap
 
     def resample(self) -> None:
         worn = np.flatnonzero(effective_count(self.weights) < self.weights.shape[1] / 2)
@@ -124,11 +122,13 @@ class Pairs:
     def _each(self) -> np.ndarray:
         return np.arange(len(self.ids))[:, None]
 
-    def _uniform(self, count: int, lattice: int) -> np.ndarray:
-        return (self._lattice[lattice] + self._rng.random((count, 1))) % 1
+    def _uniform(self, count: int) -> np.ndarray:
+        """Spread evenly over each pair's particles, so that rare changes come at their true rate."""
+        particles = self.weights.shape[1]
+        return (self._rng.permutation(particles) / particles + self._rng.random((count, 1))) % 1
 
     def _draw(self, chances: np.ndarray) -> np.ndarray:
-        below = np.cumsum(chances[..., :-1], axis=-1) <= self._uniform(len(chances), 0)[..., None]
+        below = np.cumsum(chances[..., :-1], axis=-1) <= self._uniform(len(chances))[..., None]
         return below.sum(axis=-1)
 
     def _free_slots(self, count: int) -> np.ndarray:

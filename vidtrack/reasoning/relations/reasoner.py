@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from vidtrack.records import NO_BOX, Event, Relation, Result, State, Track
 from vidtrack.settings.relations import RelationSettings
 
 _LASTING_STEPS = 5  # for which a relation must hold, or be over, before an event says so
+_LEEWAY = 0.1  # of its width
 _MISSING_STEPS = 1.5  # after which a member that has no row is given one
 
 
@@ -37,7 +39,7 @@ class RelationReasoner:
     def process(self, result: Result) -> Result:
         events = result.events
         if self._filter.observe(result):
-            self._relations = self._verdicts.decide(self._filter.pairs.ids, self._filter.beliefs)
+            self._relations = self._decided(result)
             self._clouds = self._drawn_clouds() if result.frame else {}
             self._last_seen = {
                 one: self._last_seen[one] for one in self._filter.ids if one in self._last_seen
@@ -49,6 +51,15 @@ class RelationReasoner:
             self._last_seen = {one: seen for one, seen in self._last_seen.items() if one not in gone}
         clouds = {track.id: self._clouds[track.id] for track in tracks if track.id in self._clouds}
         return replace(result, tracks=tracks, events=events, relations=relations, particles=clouds)
+
+    def _decided(self, result: Result) -> tuple[Relation, ...]:
+        """Someone who is out of view is remembered, but spoken of only while a companion is in view."""
+        relations = self._verdicts.decide(self._filter.pairs.ids, self._filter.beliefs)
+        absent = set(compress(self._filter.ids, self._filter.lost())) - {track.id for track in result.tracks}
+        absent = absent.difference(
+            *(group for group in self._verdicts.groups if not absent.issuperset(group))
+        )
+        return tuple(r for r in relations if r.id_a not in absent and r.id_b not in absent)
 
     def _with_hidden_members(self, result: Result) -> tuple[Track, ...]:
         tracks = {track.id: track for track in result.tracks}
@@ -69,9 +80,12 @@ class RelationReasoner:
         place, velocity = self._filter.estimate(track.id, time)
         box = track.box
         if box != NO_BOX and (feet := self._floor.to_pixels(np.array([track.position, place]))) is not None:
-            right, down = (feet[1] - feet[0]).tolist()
-            if np.hypot(right, down) > 2 * box.height and track.state is State.OCCLUDED:
-                return track  # the tracker knows what hides it, and that is nowhere near
+            shift = feet[1] - feet[0]
+            # Behind another object, the tracker knows the place better than the group does.
+            leeway = np.inf if track.parent is None else _LEEWAY * box.width
+            share = min(1.0, leeway / (np.hypot(*shift) + 1e-9))
+            right, down = (share * shift).tolist()
+            place = track.position + share * (place - track.position)
             box = box._replace(left=box.left + right, top=box.top + down)
         return replace(
             track,

@@ -42,10 +42,10 @@ def fit(start: RelationModel, recordings: Sequence[Recording]) -> RelationModel:
     """Tables and rates come from any tracks; cues and steering only from labelled ones."""
     model = start.model_copy(update={"kinds": fit_tables(start, (results for results, _ in recordings))})
     examples = np.concatenate([examples_of(model, *recording) for recording in recordings])
-    return fit_phases(model, examples)
+    return _fit_phases(model, examples)
 
 
-def fit_phases(model: RelationModel, examples: np.ndarray) -> RelationModel:
+def _fit_phases(model: RelationModel, examples: np.ndarray) -> RelationModel:
     shown = well_shown(model, examples)
     if not shown[1:].any():
         return model

@@ -52,6 +52,14 @@ WAYS = {
         "door cupboard stove fridge stove",
     ],
 }
+_MEAL, _SNACK, _COOKING = WAYS
+PAPERS_PAIRS = [  # of its twelve scenarios
+    *[(_MEAL, _SNACK), (_MEAL, _MEAL)] * 2,
+    *[(_SNACK, _MEAL), (_COOKING, _MEAL)] * 3,
+    (_MEAL, _COOKING),
+    (_SNACK, _COOKING),
+]
+RANDOM_PAIRS = [(None, None)]
 
 
 @dataclass
@@ -129,9 +137,9 @@ def walk(walkers: Sequence[Walker], rng: np.random.Generator) -> list[Walker]:
     return list(walkers)
 
 
-def scenario(rng: np.random.Generator) -> list[Walker]:
+def scenario(rng: np.random.Generator, routines: Sequence[str | None]) -> list[Walker]:
     """Two people who come in a few seconds apart, each to carry out a routine."""
-    walkers = [walker(rng), walker(rng)]
+    walkers = [walker(rng, routine) for routine in routines]
     walkers[1].enters = round(rng.uniform(2, 6) / TICK)
     return walk(walkers, rng)
 

@@ -14,7 +14,6 @@ from vidtrack.reasoning.routines.jpdaf import JpdafFilter
 from vidtrack.settings.routines import RoutineSettings
 
 Answers = dict[int, tuple[np.ndarray, Reading]]  # about one person, by frame
-DEFAULTS = RoutineSettings()
 ACCELERATIONS = (0.5, 1.0, 2.0, 4.0)  # m/s², the Kalman filters' process noise
 AROUND_MEETING = 15  # frames before and after, at which identities are compared
 
@@ -26,11 +25,11 @@ class Scores(NamedTuple):
 
 
 def follow(
-    hierarchy: Hierarchy, frames: Sequence[np.ndarray], rng: np.random.Generator, settings: RoutineSettings
+    hierarchy: Hierarchy, frames: Sequence[np.ndarray], rng: np.random.Generator
 ) -> dict[int, Answers]:
     """The HHMM-JPDAF, which has to find the people itself."""
     grid, people = hierarchy.model.grid, {}
-    jpdaf = JpdafFilter(hierarchy.hhmm, settings, TICK, rng)
+    jpdaf = JpdafFilter(hierarchy.hhmm, RoutineSettings(), TICK, rng)
     for frame, points in enumerate(frames):
         jpdaf.update(grid.places(points))
         for person in jpdaf.people:
@@ -52,14 +51,17 @@ def _tied_to(walker: Walker, people: dict[int, Answers], frames: Iterable[int]) 
 
 
 def recognition(
-    hierarchy: Hierarchy, seeds: Iterable[int], settings: RoutineSettings = DEFAULTS, noise: float = NOISE
+    hierarchy: Hierarchy,
+    seeds: Iterable[int],
+    pairs: Sequence[Sequence[str | None]] = kitchen.PAPERS_PAIRS,
+    noise: float = NOISE,
 ) -> Scores:
     """Each walker is tied to one person for good, so a swap or a lost track counts until the end."""
     routines, steps, errors = [], [], []
     for seed in seeds:
         rng = np.random.default_rng(seed)
-        walkers = kitchen.scenario(rng)
-        people = follow(hierarchy, kitchen.observe(walkers, rng, noise), rng, settings)
+        walkers = kitchen.scenario(rng, pairs[seed % len(pairs)])
+        people = follow(hierarchy, kitchen.observe(walkers, rng, noise), rng)
         for walker in walkers:
             frames = walker.frames
             own = _tied_to(walker, people, frames[:15])
@@ -101,7 +103,7 @@ def swaps(hierarchy: Hierarchy, seeds: Iterable[int], *, at_stove: bool) -> tupl
         before, after = turn - AROUND_MEETING, turn + AROUND_MEETING
         frames = kitchen.observe(walkers, rng)[: after + 1]
         truth = np.array([walker.at(after) for walker in walkers])
-        people = follow(hierarchy, frames, rng, DEFAULTS)
+        people = follow(hierarchy, frames, rng)
         tied = [_tied_to(walker, people, range(before - 5, before + 1)) for walker in walkers]
         ours += not all(after in own for own in tied) or _swapped([own[after][0] for own in tied], truth)
         start = np.array([[*w.at(before), *(w.at(before) - w.at(before - 1)) / TICK] for w in walkers])

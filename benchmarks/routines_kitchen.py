@@ -4,20 +4,21 @@ from benchmarks import kitchen
 from benchmarks.kitchen_trials import recognition, swaps
 from benchmarks.measure import publish
 from vidtrack.reasoning.routines.hierarchy import Hierarchy
-from vidtrack.settings.routines import RoutineSettings
 
 SEEDS = range(1, 101)  # training uses 0; the defaults were chosen on seeds from 1000
 
 
 def main() -> None:
     rows = []
-    for noise, end_nodes in ((kitchen.NOISE, "summed"), (kitchen.NOISE, "sampled"), (0.2, "summed")):
-        hierarchy = Hierarchy(kitchen.trained_model(noise))
-        routine, step, error = recognition(hierarchy, SEEDS, RoutineSettings(end_nodes=end_nodes), noise)
-        rows.append(
-            [f"{noise / kitchen.CELL:.1f}", end_nodes, f"{routine:.1%}", f"{step:.1%}", f"{error:.3f}"]
-        )
-    header = ["Noise (cells)", "End nodes", "Right routine", "Right step", "Position error (cells)"]
+    for name, pairs, noise in (
+        ("The paper's twelve", kitchen.PAPERS_PAIRS, kitchen.NOISE),
+        ("At random", kitchen.RANDOM_PAIRS, kitchen.NOISE),
+        ("The paper's twelve", kitchen.PAPERS_PAIRS, 0.2),
+    ):
+        routine, step, error = recognition(Hierarchy(kitchen.trained_model(noise)), SEEDS, pairs, noise)
+        rows.append([name, f"{noise / kitchen.CELL:.1f}", f"{routine:.1%}", f"{step:.1%}", f"{error:.3f}"])
+        print(rows[-1], flush=True)
+    header = ["Pairs of routines", "Noise (cells)", "Right routine", "Right step", "Position error (cells)"]
     publish("routines-kitchen", header, rows)
 
     hierarchy = Hierarchy(kitchen.trained_model())

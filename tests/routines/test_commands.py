@@ -60,7 +60,7 @@ def test_from_labelled_tracks_to_results_without_a_scene(folder):
 
 
 def test_labels_may_cover_parts_of_a_track(folder):
-    (folder / "labels.csv").write_text("id,routine,start,end\n2,sit_down,200,206\n")
+    (folder / "labels.csv").write_text("id,routine,start,end\n02.0,sit_down,200,206\n")
     assert status(*LEARN, "--labels", "labels.csv") == 0
     assert list(load_model(folder / "model.toml").routines["sit_down"].stages) == ["door_to_TV_chair"]
 

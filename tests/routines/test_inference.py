@@ -45,10 +45,9 @@ def two_people_by_enumeration(hhmm, firsts, frames, settings):
     return beliefs / beliefs[0].sum()
 
 
-@pytest.mark.parametrize("end_nodes", ["summed", "sampled"])
-def test_the_particle_filter_converges_to_brute_force(end_nodes):
+def test_the_particle_filter_converges_to_brute_force():
     hhmm = tiny_hhmm(3)
-    settings = RoutineSettings(particles=10_000, detection_chance=0.8, end_nodes=end_nodes)
+    settings = RoutineSettings(particles=10_000, detection_chance=0.8)
     firsts = np.array([(-0.3, 0), (2.3, 0)])
     frames = [np.array([(x, 0.1) for x in xs]) for xs in ([0.2, 1.9, 2.4], [-0.4], [0.0, 2.2])]
     jpdaf = JpdafFilter(hhmm, settings, 1.0, np.random.default_rng(0))

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -55,6 +56,12 @@ def test_each_step_and_the_routine_are_announced_once_at_any_frame_rate(model_fi
 def test_nothing_is_announced_for_someone_who_has_not_moved(model_file):
     found = run(model_file, results(np.tile(kitchen.SPOTS["door"], (40, 1))), announce_at=0.51)
     assert not any(result.events for result in found)
+
+
+def test_a_model_in_format_1_opens():
+    found = run(Path(__file__).with_name("format-1.toml"), results(path("door TV_chair door")))
+    assert announced(found, "step") == ["door_to_chair", "chair_to_door"]
+    assert announced(found, "routine") == ["rest"]
 
 
 def test_one_routine_follows_another(model_file):

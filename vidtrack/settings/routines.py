@@ -15,7 +15,6 @@ class RoutineSettings(Section):
 
     # For jpdaf alone.
     particles: int = Field(default=100, ge=10, le=10_000)
-    end_nodes: Literal["summed", "sampled"] = "summed"
     detection_chance: float = Field(default=0.9, gt=0, lt=1)
     false_observations: float = Field(default=0.5, gt=0, le=100)  # expected in one frame
     unseen_seconds: float = Field(default=3.0, gt=0, le=60)  # after which a person is given up

@@ -20,6 +20,13 @@ _CONVERGED = 0.01  # gain in log likelihood per track
 _NEGLIGIBLE = 0.005  # a chance that is left out of the model
 
 
+class Example(NamedTuple):
+    """A track that is labelled with the routine."""
+
+    ticks: Ticks
+    journeys: Sequence[Journey]
+
+
 class Order(NamedTuple):
     """What EM fits. As counts, the same three hold how often each is expected to have happened."""
 
@@ -39,7 +46,7 @@ class Steps(NamedTuple):
 def fit_stages(
     routine: str,
     steps_alone: Hierarchy,
-    examples: Sequence[tuple[Ticks, Sequence[Journey]]],
+    examples: Sequence[Example],
     declared: Mapping[str, Stage] | None,
 ) -> tuple[dict[str, Stage], list[float]]:
     """The routine's stages, and the log likelihood before each round. Declared stages keep their shape."""

@@ -1,6 +1,7 @@
 """Reads what `vidtrack learn routines` is given: tracks, their labels, and declared routines."""
 
 import math
+import re
 from collections import defaultdict
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
@@ -64,7 +65,7 @@ def read_walks(tracks: Path, labels: Path | None, scene: Scene, fps: float | Non
         names |= {event.ids[0]: event.details["name"] for event in result.events if "name" in event.details}
         for number, point in sightings(result, scene).items():
             rows[number].append((result.time, *point))
-    paths = {names.get(number, str(number)): np.array(path) for number, path in rows.items()}
+    paths = {_plain_id(names.get(number, str(number))): np.array(path) for number, path in rows.items()}
     unlabelled = {name: np.ones(len(path), bool) for name, path in paths.items()}
     walks = []
     for label in _read_labels(labels) if labels else ():
@@ -84,6 +85,12 @@ def _walks(path: np.ndarray, chosen: np.ndarray, routine: str | None) -> list[Wa
     return [Walk(part[:, 0], part[:, 1:], routine) for part in np.split(path[rows], breaks) if len(part)]
 
 
+def _plain_id(text: str) -> str:
+    """007 and 7.0 are the track 7."""
+    whole = re.fullmatch(r"0*(\d+)([.,]0*)?", text)
+    return whole[1] if whole else text
+
+
 def _read_labels(path: Path) -> list[_Label]:
     table = read_table(path, numbers=["start", "end"], texts=["id", "routine"], optional=["start", "end"])
     labels = []
@@ -95,7 +102,7 @@ def _read_labels(path: Path) -> list[_Label]:
             start = table.numbers["start"][row] if "start" in table.numbers else -math.inf
             end = table.numbers["end"][row] if "end" in table.numbers else math.inf
             tidy = validated({"routine": routine}, _Named, f"{path}, line {line}").routine
-            labels.append(_Label(name, tidy, start, end, line))
+            labels.append(_Label(_plain_id(name), tidy, start, end, line))
     if not labels:
         raise problem(path, None, "labels no track; give rows of id,routine")
     return labels

@@ -8,7 +8,6 @@ import numpy as np
 
 from vidtrack.reasoning.routines.exact import ExactFilter
 from vidtrack.reasoning.routines.hierarchy import Hierarchy, Reading
-from vidtrack.reasoning.routines.jpdaf import JpdafFilter
 from vidtrack.reasoning.routines.paths import FORGET_AFTER, longest_bridge
 from vidtrack.records import Point, Result, State
 from vidtrack.settings.routines import RoutineSettings
@@ -79,6 +78,8 @@ class ByAssociation:
     """Ignores the tracks' ids. A person is reported under the id of the track last taken to be theirs."""
 
     def __init__(self, hierarchy: Hierarchy, settings: RoutineSettings, seed: int) -> None:
+        from vidtrack.reasoning.routines.jpdaf import JpdafFilter  # slow to import
+
         self._hierarchy, self._grid, self._tick = hierarchy, hierarchy.model.grid, hierarchy.model.tick
         self._filter = JpdafFilter(hierarchy.hhmm, settings, self._tick, np.random.default_rng(seed))
         self._patience = max(settings.unseen_seconds, 2 * self._tick)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,8 @@ _UNSEEN_STEP = 0.2  # journeys credited to every step, so that none is impossibl
 _OUTSIDE_ROUTINES = 0.05  # how often a routine's step is taken outside it, relative to within
 _DEVIATION = 0.03  # the chance, after each step, of a turn that the routine does not list
 _MID_STEP = 0.1  # the share of people who are first seen part of the way through
-_WANDERERS = 0.02  # and of those who are wandering when first seen
+_STEPS_AHEAD = 7  # the most steps that they are taken to have finished
+_WANDERERS = 0.02  # the share of people who are wandering when first seen
 _STRAYS_PER_SECOND = 0.002
 _RESUMES_PER_SECOND = 0.05
 _JUMP = 1e-4
@@ -69,7 +71,9 @@ class Hierarchy:
         presence = motion.presence[:, step_of]
         at_origin = presence * np.column_stack([*origins, nowhere])[:, step_of]
         at_origin[:, :-1] /= at_origin[:, :-1].sum(axis=0)
-        under_way = presence * _share(sum(start @ np.linalg.matrix_power(follow, n) for n in range(8)))
+        under_way = presence * _share(
+            np.sum(list(accumulate([follow] * _STEPS_AHEAD, np.matmul, initial=start)), axis=0)
+        )
         first = (1 - _WANDERERS) * ((1 - _MID_STEP) * start * at_origin + _MID_STEP * under_way)
         first[:, -1] = _WANDERERS * presence[:, -1]
         return Hhmm(

@@ -74,16 +74,13 @@ class JpdafFilter:
         self.people += [self._newcomer(j, density[j]) for j in np.flatnonzero(claims.sum(axis=0) < 0.5)]
 
     def coast(self) -> None:
-        """Settle the last tick's end nodes and project each belief. Alone, a tick in which no frame came."""
+        """Sample the last tick's end nodes and project each belief. Alone, a tick in which no frame came."""
         hhmm = self._hhmm
         for person in self.people:
             cells, mass = beliefs = person.beliefs
-            if self._settings.end_nodes == "summed":
-                handed = hhmm.hand_over(beliefs)
-            else:
-                ended = self._rng.random(len(person.held)) < hhmm.end_chance(beliefs)[person.held]
-                kinds, person.held = np.unique(2 * person.held + ended, return_inverse=True)
-                handed = hhmm.hand_over(Beliefs(cells, mass[kinds // 2]), kinds % 2 == 1)
+            ended = self._rng.random(len(person.held)) < hhmm.end_chance(beliefs)[person.held]
+            kinds, person.held = np.unique(2 * person.held + ended, return_inverse=True)
+            handed = hhmm.hand_over(Beliefs(cells, mass[kinds // 2]), kinds % 2 == 1)
             person.beliefs, person.observation = hhmm.move(handed, hhmm.within_reach(cells)), None
 
     def _associate(self, density: np.ndarray) -> np.ndarray:

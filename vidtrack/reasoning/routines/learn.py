@@ -10,14 +10,16 @@ import numpy as np
 
 from vidtrack.errors import InputError
 from vidtrack.reasoning.routines.declared import declared_stages
-from vidtrack.reasoning.routines.em import fit_stages
+from vidtrack.reasoning.routines.em import Example, fit_stages
 from vidtrack.reasoning.routines.grid import MOST_CELLS, Grid
 from vidtrack.reasoning.routines.hierarchy import Hierarchy
 from vidtrack.reasoning.routines.model import (
     LONGEST_REACH,
+    MOST_STAGES,
     CellRow,
     RoutineModel,
     RoutineStages,
+    Stage,
     Step,
     landmarks_of,
     step_name,
@@ -25,7 +27,6 @@ from vidtrack.reasoning.routines.model import (
 )
 from vidtrack.reasoning.routines.paths import (
     Journey,
-    Ticks,
     Walk,
     at_ticks,
     cut_at_landmarks,
@@ -82,19 +83,27 @@ def learn_model(
         scene=scene.model_copy(update={"zones": landmarks, "lines": ()}),
         steps=_steps([j for each in journeys for j in each], wanted, landmarks, grid, pace),
     )
-    examples: dict[str, list[tuple[Ticks, list[Journey]]]] = defaultdict(list)
+    examples: dict[str, list[Example]] = defaultdict(list)
     for walk, each, taken in zip(walks, ticks, journeys, strict=True):
         if walk.routine:
-            examples[walk.routine].append((each, taken))
-    histories = {}
-    steps_alone = Hierarchy(model) if examples else None
-    for name, seen in examples.items():
-        assert steps_alone
-        stages[name], histories[name] = fit_stages(name, steps_alone, seen, stages.get(name))
-    total = sum(len(examples.get(name, ())) + 1 for name in stages)
+            examples[walk.routine].append(Example(each, taken))
+    return _with_routines(model, stages, examples)
+
+
+def _with_routines(
+    model: RoutineModel, declared: Mapping[str, dict[str, Stage]], examples: Mapping[str, list[Example]]
+) -> Learned:
+    stages, histories = dict(declared), {}
+    if examples:
+        steps_alone = Hierarchy(model)
+        for name, own in examples.items():
+            stages[name], histories[name] = fit_stages(name, steps_alone, own, declared.get(name))
+    if sum(map(len, stages.values())) > MOST_STAGES:
+        raise InputError(f"the routines have over {MOST_STAGES} steps in all; give fewer or shorter ones")
+    counts = {name: len(examples.get(name, ())) + 1 for name in stages}
     routines = {
-        name: RoutineStages(share=_rounded((len(examples.get(name, ())) + 1) / total), stages=own)
-        for name, own in stages.items()
+        name: RoutineStages(share=_rounded(count / sum(counts.values())), stages=stages[name])
+        for name, count in counts.items()
     }
     return Learned(model.model_copy(update={"routines": routines}), histories)
 

@@ -19,6 +19,7 @@ from vidtrack.text.toml import read_toml
 
 UNUSUAL = "unusual"  # in place of a routine's name
 LONGEST_REACH = 6
+MOST_STAGES = 1000  # of all routines together; the cost of a tick grows with the square
 
 Chance = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=0, le=10**12)]
@@ -91,6 +92,8 @@ class RoutineModel(Section):
 
     @model_validator(mode="after")
     def _routines_use_the_steps(self) -> Self:
+        if sum(len(routine.stages) for routine in self.routines.values()) > MOST_STAGES:
+            raise ValueError(f"the routines have over {MOST_STAGES} stages in all; remove some")
         steps = {step.name for step in self.steps}
         for name, routine in self.routines.items():
             if name == UNUSUAL:

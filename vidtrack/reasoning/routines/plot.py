@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
@@ -70,7 +71,8 @@ class RoutinePlot:
             title = "Probability of each routine (lines) and of the likeliest step (bands)"
             figure.suptitle(title if people else "Nobody was seen")
             panels[-1].set_xlabel("seconds")
-            with writing(self._path):
+            with writing(self._path), warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
                 figure.savefig(self._path, dpi=100)
 
     def _longest(self) -> list[int]:

@@ -75,7 +75,8 @@ def maximise(order: Order, steps: Steps, tracks: Sequence[Evidence]) -> tuple[Or
         if not expected:
             return order, [-np.inf]
         history.append(sum(log_likelihood for log_likelihood, _ in expected))
-        start, following, end = (sum(part) for part in zip(*(counts for _, counts in expected), strict=True))
+        parts = zip(*(counts for _, counts in expected), strict=True)
+        start, following, end = (np.sum(part, axis=0) for part in parts)
         leaving = following.sum(axis=1) + end
         unused = leaving < 1e-9
         leaving[unused] = 1
@@ -133,7 +134,9 @@ def _named(order: Order, names: Sequence[str]) -> dict[str, Stage]:
         kept = kept | (following[kept] > 0).any(axis=0)
     return {
         names[i]: Stage(
-            start=start[i], end=end[i], next={names[j]: following[i, j] for j in np.flatnonzero(following[i])}
+            start=start[i],
+            end=end[i],
+            next={names[j]: following[i, j] for j in np.flatnonzero(following[i]).tolist()},
         )
-        for i in np.flatnonzero(kept)
+        for i in np.flatnonzero(kept).tolist()
     }

@@ -60,7 +60,7 @@ def read_declared(path: Path) -> dict[str, list[list[str]]]:
 def read_walks(tracks: Path, labels: Path | None, scene: Scene, fps: float | None = None) -> list[Walk]:
     """A walk for each label, and one for each stretch of a track that no label covers."""
     rows: dict[int, list[tuple[float, float, float]]] = defaultdict(list)
-    names = {}
+    names: dict[int, str] = {}
     for result in read_tracks(tracks, fps=fps):
         names |= {event.ids[0]: event.details["name"] for event in result.events if "name" in event.details}
         for number, point in sightings(result, scene).items():

@@ -71,7 +71,8 @@ class JpdafFilter:
             if claims[i, j] > max(_CLAIM, np.mean(chosen[i] == MISSED)):
                 self.people[i].observation, self.people[i].leading = int(j), chosen[i] == j
         self.people = [person for person in self.people if person.odds > _GONE]
-        self.people += [self._newcomer(j, density[j]) for j in np.flatnonzero(claims.sum(axis=0) < 0.5)]
+        unexplained = np.flatnonzero(claims.sum(axis=0) < 0.5).tolist()
+        self.people += [self._newcomer(j, density[j]) for j in unexplained]
 
     def coast(self) -> None:
         """Sample the last tick's end nodes and project each belief. Alone, a tick in which no frame came."""
@@ -99,7 +100,7 @@ class JpdafFilter:
             drawn, survivors = self._draw(weights[:, members][..., observations], weights[:, members, MISSED])
             chosen[members] = np.append(observations, MISSED)[drawn].T
             for i in members:
-                self._judge(self.people[i], np.count_nonzero(chosen[i] == MISSED), weights[0, i, MISSED])
+                self._judge(self.people[i], int(np.sum(chosen[i] == MISSED)), weights[0, i, MISSED])
                 _absorb(self.people[i], survivors, chosen[i], where[i], evidence[i])
         return chosen
 
@@ -128,7 +129,7 @@ class JpdafFilter:
         held = np.zeros(self._settings.particles, np.intp)
         odds = float(np.clip(np.log(self._arrivals * mass.sum() / self._clutter), *_BORN))
         beliefs = Beliefs(cells, mass / mass.sum())
-        return Person(next(self._numbers), beliefs, held, held == 0, odds, int(observation))
+        return Person(next(self._numbers), beliefs, held, held == 0, odds, observation)
 
 
 def _evidence(person: Person, detection_chance: float, density: np.ndarray) -> np.ndarray:

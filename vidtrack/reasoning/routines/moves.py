@@ -20,7 +20,7 @@ _STRAIGHT_WEIGHT = 0.5  # of the guess that people walk straight to their goal
 _USUAL_PACE_WEIGHT = 10.0  # of the guess that they walk here as fast as elsewhere
 _ALONG, _ACROSS = 0.4, 0.2  # the spread of a move, relative to its length
 _ROUNDING = 1 / 6  # the variance that a move gains when both of its ends are rounded to cells
-_PAUSE = 0.1  # the least chance of standing still; the same for wanderers, so a pause proves nothing
+_PAUSE = 0.1  # the least chance of standing still; the same for wanderers, so a pause says little
 _ERRATIC = 0.05  # the share of any step's moves that are like a wanderer's
 
 STILL, WALKING, MOVED, LENGTH = 0, 1, slice(2, 4), 4  # the columns of a step's sums

@@ -33,17 +33,17 @@ def over_an_hour() -> None:
     settings = IdentitySettings()
     reasoner, rows = IdentityReasoner(settings, office.SCENE), []
     for period, results in groupby(office.busy_hour(10, 3600, seed=0), lambda r: int(r.time // PERIOD)):
-        seconds, new = 0.0, 0
+        seconds, new, blocks = 0.0, 0, 0
         for result in results:
             started = time.process_time()
             reasoner.process(result)
             seconds += time.process_time() - started
             new += sum(track.state == "new" for track in result.tracks)
+            if result.number % 100 == 0:
+                blocks = max(blocks, sys.getallocatedblocks())
         minutes = f"{period * PERIOD // 60} to {(period + 1) * PERIOD // 60}"
-        rows.append(
-            [minutes, new, f"{1000 * seconds * settings.step / PERIOD:.1f}", sys.getallocatedblocks()]
-        )
-    publish("identities-hour", ["Minutes", "New tracks", "CPU ms a step", "Python memory blocks"], rows)
+        rows.append([minutes, new, f"{1000 * seconds * settings.step / PERIOD:.1f}", blocks])
+    publish("identities-hour", ["Minutes", "New tracks", "CPU ms a step", "Most Python memory blocks"], rows)
 
 
 if __name__ == "__main__":

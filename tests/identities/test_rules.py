@@ -48,7 +48,7 @@ def test_the_rules_file_decides(tmp_path, infer, text, second_person):
 
 
 def test_a_small_change_of_weight_moves_the_probability(tmp_path):
-    changed = rules_file(tmp_path, SHIPPED.replace("4  emerged", "2  emerged"))
+    changed = rules_file(tmp_path, SHIPPED.replace("-4  start", "-2  start"))
     assert links(offline(changed))[2].details["probability"] < links(offline(None))[2].details["probability"]
 
 

@@ -13,6 +13,7 @@ _HOMES = {
     "Detector": "records",
     "Event": "records",
     "Frame": "records",
+    "IdentityReasoner": "reasoning.identities.reasoner",
     "InputError": "errors",
     "Pipeline": "pipeline",
     "Relation": "records",

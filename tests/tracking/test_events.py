@@ -6,7 +6,7 @@ from tests.tracking.stage import BLUE, GREEN, RED, Actor, film, texture, walker,
 
 NEAR = walker(RED, (1, -12), (7, 332), 160)
 FAR = walker(BLUE, (1.5, 332), (7.5, -12), 150)
-FARTHEST = walker(GREEN, (0.2, 40), (9, 290), 141)
+FARTHEST = walker(GREEN, (0.2, 48), (9, 298), 146)
 PAIR = [
     Actor(RED, {1: (-10, 160), 3.5: (140, 160), 5.5: (260, 160), 6.5: (335, 160)}),
     Actor(BLUE, {1: (-22, 160), 3.5: (128, 160), 4: (128, 160), 6.5: (-15, 160)}),

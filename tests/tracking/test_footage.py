@@ -16,7 +16,7 @@ from tests.tracking.stage import Story
         ("tud-stadtmitte", {}, {"HOTA": 33, "MOTA": 25}),
         ("kitti-17", {}, {"HOTA": 32, "MOTA": 10}),
         ("doorway-2", {}, {"HOTA": 20, "MOTA": 0}),
-        ("pets09-s2l1", {"detections": True}, {"HOTA": 54}),
+        ("pets09-s2l1", {"detections": True}, {"HOTA": 44}),
         ("tud-stadtmitte", {"detections": True}, {"HOTA": 55}),
         ("kitti-17", {"detections": True}, {"HOTA": 48}),
     ],

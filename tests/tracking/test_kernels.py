@@ -83,7 +83,7 @@ def test_learning(scene):
     change, tint, share = picture[0] - usual_luma, picture[1:] - 128.0 - usual_chroma, openness / 255
     swung = change * changes < -0.1 * change**2
     far = swung & (change**2 > k.FAR_SWING * (variance[0] + k.LUMA_FLOOR**2))
-    restless = far & (np.bitwise_count(swings) >= 2)
+    restless = far & (np.bitwise_count(swings) >= 2) & (openness > 0)
     rate = np.where(restless, k.RESTLESS_RATE, 0.02 * np.where(swung, 1, share**2))
     squared = np.minimum([change**2, (tint**2).sum(0), errors], 6 * variance + np.where(restless, 3000, 30))
     still = ((change - changes) ** 2 < k.STILL_WITHIN**2 + 4 * variance[0]) & (openness < 255)

@@ -13,12 +13,7 @@ def test_line_counts_on_pets09_are_within_a_tenth_of_the_truth(data, causal):
     assert max(errors.values()) <= 0.1, errors
 
 
-PRIMED = pytest.param(
-    False, marks=pytest.mark.xfail(reason="priming takes the bag for background", strict=True)
-)
-
-
-@pytest.mark.parametrize("causal", [True, PRIMED])
+@pytest.mark.parametrize("causal", [True, False])
 def test_a_real_bag_is_reported_after_its_owner_has_walked_off(data, causal):
     pipeline = Pipeline(Settings().changed(tracking={"causal": causal}))
     with open_video(data / "clips" / "left-bag.avi") as source:

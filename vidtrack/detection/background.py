@@ -9,6 +9,7 @@ from vidtrack.detection.light import UNCHANGED, fit_light, relit
 from vidtrack.settings.detection import DetectionSettings
 
 FIRST_VARIANCE = 10.0
+SETTLED_EDGE_RATIO = 1.25
 PRIMED_SECONDS = 3.0  # how much watching a primed mean is worth
 
 
@@ -49,7 +50,7 @@ class Background:
         return relit(self.mean, self.light)
 
     def remove_ghosts(self, mask: np.ndarray) -> None:
-        ghosts = find_ghosts(self._picture, self.expected(), mask, self._stillness)
+        ghosts = find_ghosts(self._picture, self.expected(), mask, self._stillness, SETTLED_EDGE_RATIO)
         if cv2.hasNonZero(ghosts):
             self.absorb(cv2.dilate(ghosts, np.ones((3, 3), np.uint8)))
 

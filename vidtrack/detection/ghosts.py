@@ -9,7 +9,6 @@ import numpy as np
 from vidtrack.compiled import kernel
 
 EDGE_RATIO = 1.5  # how much stronger the model's edges must be than the picture's
-SETTLED_EDGE_RATIO = 0.9  # the same, for a difference that has not stirred for a long time
 SETTLED_LESSONS = 15
 MIN_STILL_SHARE = 0.85
 MIN_FREE_OUTLINE = 0.3  # only outline that borders on plain background says anything
@@ -18,9 +17,12 @@ _STEPS = ((0, 1), (0, -1), (1, 0), (-1, 0))
 
 @kernel
 def find_ghosts(
-    picture: np.ndarray, model: np.ndarray, differs: np.ndarray, stillness: np.ndarray
+    picture: np.ndarray, model: np.ndarray, differs: np.ndarray, stillness: np.ndarray, settled_ratio: float
 ) -> np.ndarray:
-    """The part of the mask `differs` where `picture`, not `model`, shows the background."""
+    """The part of the mask `differs` where `picture`, not `model`, shows the background.
+
+    `settled_ratio` stands in for EDGE_RATIO where nothing has stirred for SETTLED_LESSONS.
+    """
     height, width = differs.shape
     ghosts = np.zeros((height, width), np.uint8)
     patches = np.zeros((height, width), np.int32)
@@ -31,7 +33,7 @@ def find_ghosts(
             if differs[y, x] and not patches[y, x]:
                 patch += 1
                 area = _flood(picture, model, differs, y, x, patch, patches, pixels)
-                if _is_ghost(picture, model, differs, stillness, patches, pixels[:area]):
+                if _is_ghost(picture, model, differs, stillness, patches, pixels[:area], settled_ratio):
                     for i in range(area):
                         ghosts[pixels[i, 0], pixels[i, 1]] = 255
     return ghosts
@@ -72,6 +74,7 @@ def _is_ghost(
     stillness: np.ndarray,
     patches: np.ndarray,
     pixels: np.ndarray,
+    settled_ratio: float,
 ) -> bool:
     height, width = differs.shape
     area, still, settled = len(pixels), 0, 0
@@ -104,6 +107,6 @@ def _is_ghost(
     if free <= MIN_FREE_OUTLINE * outline:
         return False
     if settled >= MIN_STILL_SHARE * area:
-        return in_model > SETTLED_EDGE_RATIO * in_picture
+        return in_model > settled_ratio * in_picture
     # A thin line that has merely moved with the camera would pass for a ghost.
     return in_model > EDGE_RATIO * in_picture + 2 and area > 1.2 * outline

@@ -27,7 +27,7 @@ SOFT_RATIOS, DARK_RATIO = (f32(0.4), f32(1.5)), f32(0.87)
 SOFT_TEXTURE, SOFT_TINT, DARK_TINT = (f32(4), f32(0.15)), (f32(11), f32(0.3)), (f32(9), f32(0.13))
 
 STILL_WITHIN = f32(11)  # grey levels
-FAR_SWING = f32(2)  # variances
+FAR_SWING = f32(2.5)  # variances
 RESTLESS_RATE = f32(0.3)  # per lesson; above any ordinary rate
 
 
@@ -149,7 +149,7 @@ def learn(
             share, change, earlier = f32(openness[y, x]) * f32(1 / 255), latest[x], swings[y, x]
             swung = change * changes[y, x] < f32(-0.1) * change * change
             far = swung & (change * change > FAR_SWING * (variance[0, y, x] + LUMA_FLOOR**2))
-            restless = far & (np.uint8(earlier & (earlier - 1)) != 0)
+            restless = far & (np.uint8(earlier & (earlier - 1)) != 0) & (share > 0)
             swings[y, x] = 2 * earlier + far
             rates[x] = RESTLESS_RATE if restless else variance_rate * (f32(1) if swung else share * share)
         for x in range(width):

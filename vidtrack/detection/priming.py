@@ -16,7 +16,8 @@ from vidtrack.detection.shake import STEADY, Landmarks, shifted, undoing
 
 PICTURES, SECONDS = 24, 60.0  # how many to ask for, and from how far ahead
 CELL, PATCH = 4, 11  # pixels: what is chosen as one, and what is compared to choose it
-GHOST_CONTRAST = 20  # grey levels
+START_EDGE_RATIO = 0.85
+GHOST_CONTRAST = 14  # grey levels
 
 
 def empty_scene(pictures: Sequence[np.ndarray], stabilise: bool) -> np.ndarray | None:
@@ -26,16 +27,28 @@ def empty_scene(pictures: Sequence[np.ndarray], stabilise: bool) -> np.ndarray |
         return None
     scene = _most_repeated(samples)
     still = np.ones_like(scene[0])
-    ends = samples[0], samples[-1]  # what stays for long is likeliest to be absent from these
-    for sample in [*ends, *samples[1:-1:2], *ends]:
-        luma, u, v = map(cv2.absdiff, sample, scene)
-        # Capped before it is smoothed, or a strong difference would spread past its own edge.
-        contrast = cv2.blur(cv2.min(cv2.add(luma, cv2.add(u, v)), 2 * GHOST_CONTRAST), (3, 3))
-        differs = cv2.threshold(contrast, GHOST_CONTRAST, 255, cv2.THRESH_BINARY)[1]
-        ghosts = cv2.dilate(find_ghosts(sample, scene, differs, still), np.ones((3, 3), np.uint8))
-        for plane, clear in zip(scene, sample, strict=True):
-            cv2.copyTo(clear, ghosts, plane)
+    for sample in [samples[0], samples[-1], *samples[1:]]:
+        _clear_ghosts(scene, sample, still)
+    # In doubt, what lies steady at the start is the background, and what comes later is an object.
+    steady = ~(_differs(samples[0], samples[2]) | _differs(samples[0], samples[3]))
+    _clear_ghosts(scene, samples[0], steady | still)
     return scene
+
+
+def _differs(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    luma, u, v = map(cv2.absdiff, a, b)
+    # Capped before it is smoothed, or a strong difference would spread past its own edge.
+    contrast = cv2.threshold(cv2.add(luma, cv2.add(u, v)), 2 * GHOST_CONTRAST, 0, cv2.THRESH_TRUNC)[1]
+    return cv2.threshold(cv2.blur(contrast, (3, 3)), GHOST_CONTRAST, 255, cv2.THRESH_BINARY)[1]
+
+
+def _clear_ghosts(scene: np.ndarray, sample: np.ndarray, stillness: np.ndarray) -> None:
+    ghosts = cv2.dilate(
+        find_ghosts(sample, scene, _differs(sample, scene), stillness, START_EDGE_RATIO),
+        np.ones((3, 3), np.uint8),
+    )
+    for plane, clear in zip(scene, sample, strict=True):
+        cv2.copyTo(clear, ghosts, plane)
 
 
 def _in_one_light(pictures: Sequence[np.ndarray], stabilise: bool) -> list[np.ndarray]:

@@ -21,7 +21,7 @@ class SizeModel:
         self.aspect = 0.0  # the usual width over height
         self._samples: deque[tuple[int, float, float, float]] = deque(maxlen=SAMPLES)
         self._due: dict[int, float] = {}
-        self._count = 0
+        self._until_fit = MIN_SAMPLES
 
     def height_at(self, foot_row: float) -> float | None:
         return None if self.line is None else max(self.line[0] * foot_row + self.line[1], 4.0)
@@ -42,8 +42,9 @@ class SizeModel:
         self._due = {other: due for other, due in self._due.items() if due > time}
         self._due[identity] = time + SAMPLE_SECONDS
         self._samples.append((identity, foot_row, width, height))
-        self._count += 1
-        if self._count >= MIN_SAMPLES and self._count % REFIT_EVERY == 0:
+        self._until_fit -= 1
+        if not self._until_fit:
+            self._until_fit = max(REFIT_EVERY, len(self._samples) // 5)
             self._fit()
 
     def _fit(self) -> None:

@@ -14,7 +14,8 @@ def centre(edges: Edges) -> tuple[float, float]:
 
 
 def area(edges: Edges) -> float:
-    return max(edges[2] - edges[0], 0) * max(edges[3] - edges[1], 0)
+    width, height = edges[2] - edges[0], edges[3] - edges[1]
+    return width * height if width > 0 and height > 0 else 0.0
 
 
 def scale(edges: Edges) -> float:
@@ -23,7 +24,13 @@ def scale(edges: Edges) -> float:
 
 
 def intersection(a: Edges, b: Edges) -> Edges:
-    return max(a[0], b[0]), max(a[1], b[1]), min(a[2], b[2]), min(a[3], b[3])
+    # Written out, as min and max would make this the tracker's costliest function.
+    return (
+        a[0] if a[0] > b[0] else b[0],
+        a[1] if a[1] > b[1] else b[1],
+        a[2] if a[2] < b[2] else b[2],
+        a[3] if a[3] < b[3] else b[3],
+    )
 
 
 def union(a: Edges, b: Edges) -> Edges:

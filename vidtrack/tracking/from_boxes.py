@@ -7,7 +7,7 @@ from vidtrack.tracking.edges import Edges, area, gaps, scale, share_inside
 from vidtrack.tracking.regions import Regions
 from vidtrack.tracking.target import Sighting
 
-DOUBT = 0.06  # of a box's size, in each edge of a confident box
+DOUBT = 0.08  # of a box's size, in each edge of a confident box
 DOUBT_OF_WEAK = 4.0  # how much more at no confidence at all
 MAX_BOXES = 1000
 

@@ -17,7 +17,7 @@ from vidtrack.tracking.target import Sighting, Target
 # In object sizes, areas or heights.
 FIT_SLACK = 0.05
 GRAZE = 0.15  # an object with less than this in a blob, and another blob of its own, is not in it
-SPARE_AREA, SPARE_HEIGHT = 0.3, 0.6
+SPARE_AREA, SPARE_HEIGHT = 0.3, 0.45
 SIZE_TOLERANCE, DISTRUST = 0.15, 3.0
 FREE_EDGE, FREE_EDGE_PULL, FREE_VISIBLE = 0.1, 0.15, 0.4
 CROWD_DOUBT = 0.06
@@ -25,7 +25,8 @@ CROWD_DOUBT = 0.06
 # In seconds.
 YOUNG = 0.5  # a young object's size is whatever its blob's is
 MISFIT_PATIENCE = 1.0
-PARTING_PATIENCE = 0.25
+TYPICAL_PATIENCE = 8.0  # one of the usual size that has shrunk is more likely half hidden
+PARTING_PATIENCE = 0.18
 
 
 @dataclass(slots=True)
@@ -75,7 +76,7 @@ class Survey:
             return
         nearest_first = sorted(crowd, key=lambda target: (-target.edges[3], target.serial))
         spreads = [
-            [math.hypot(spread, FIT_SLACK * scale(t.edges)) for spread in t.motion.spread]
+            [math.hypot(spread, FIT_SLACK * t.motion.size) for spread in t.motion.spread]
             for t in nearest_first
         ]
         fitted = fit_together(
@@ -156,7 +157,7 @@ class Survey:
     def _alone(self, target: Target, share: _Share, bounds: Bounds) -> Sighting:
         """The region's box. Where its size has jumped, the edge that jumped is distrusted for a while."""
         edges, area = self._regions.measure(share.owner, bounds)
-        size = scale(target.edges)
+        size = target.motion.size
         doubts = [DOUBT * size + 0.3] * 4
         settled = self._time - target.born > YOUNG and not at_border(edges, self._regions.size)
         misfit = False
@@ -165,7 +166,7 @@ class Survey:
             excess = abs(far - near) - SIZE_TOLERANCE * size
             if settled and excess > 0:
                 misfit = True
-                if target.misfit < MISFIT_PATIENCE:
+                if target.misfit < (TYPICAL_PATIENCE if target.typical and far < near else MISFIT_PATIENCE):
                     doubts[low] += DISTRUST * excess * near**2 / (near**2 + far**2)
                     doubts[high] += DISTRUST * excess * far**2 / (near**2 + far**2)
         target.misfit = target.misfit + self._elapsed if misfit else 0

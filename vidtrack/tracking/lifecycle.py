@@ -6,7 +6,7 @@ import numpy as np
 
 from vidtrack.records import Size
 from vidtrack.settings.tracking import TrackingSettings
-from vidtrack.tracking.edges import Edges, area, at_border, extent, gaps, iou, is_upright, scale, share_inside
+from vidtrack.tracking.edges import Edges, area, at_border, extent, gaps, iou, is_upright, share_inside
 from vidtrack.tracking.target import Sighting, Target
 
 MIN_SIGHTINGS = 3
@@ -18,6 +18,7 @@ STIRRING_SECONDS = 1.4
 STIRRING_SHARES = 0.04, 0.45  # of its pixels, each frame; more, without travelling, is water or a screen
 SMALL, LARGE, TALL = 0.003, 0.02, 0.1  # of the picture's area, and of its height
 UNDERSIZED = 0.55  # of the height that the size model expects
+SPECK = 0.12  # of another's area
 SET_DOWN_SECONDS = 3.0  # a ghost would have been cleared by then
 
 # Among clutter, any of these will do.
@@ -77,7 +78,7 @@ def is_beyond_doubt(target: Target, sighting: Sighting, size: Size) -> bool:
     share = sighting.area / (size[0] * size[1])
     if share > CLOSE_UP and sighting.area > SOLID * area(sighting.edges):
         return True
-    if target.strides >= FAR_STRIDES and target.travelled > max(scale(target.edges), FAR * math.hypot(*size)):
+    if target.strides >= FAR_STRIDES and target.travelled > max(target.motion.size, FAR * math.hypot(*size)):
         return True
     return (
         share > SMALL and target.sightings >= FAR_STRIDES and target.agreement > FIRM * (target.sightings - 1)
@@ -86,12 +87,12 @@ def is_beyond_doubt(target: Target, sighting: Sighting, size: Size) -> bool:
 
 def _hurries(target: Target, share: float) -> bool:
     """It may have crossed the picture before there is time for any other proof."""
-    far, strides = (0.1 * scale(target.edges), 2) if share > LARGE else (scale(target.edges) + 10, 4)
+    far, strides = (0.1 * target.motion.size, 2) if share > LARGE else (target.motion.size + 10, 4)
     return target.sightings >= 5 and target.strides >= strides and target.travelled > far
 
 
 def _travels(target: Target, share: float, size: Size) -> bool:
-    far = max(TRAVEL * scale(target.edges) + 2, MIN_TRAVEL * math.hypot(*size))
+    far = max(TRAVEL * target.motion.size + 2, MIN_TRAVEL * math.hypot(*size))
     return target.travelled > far and target.strides >= (MIN_STRIDES if share > SMALL else SMALL_STRIDES)
 
 
@@ -103,9 +104,18 @@ def _stirs(target: Target, share: float, size: Size) -> bool:
     )
 
 
+def tags_along(target: Target, other: Target) -> bool:
+    """Whether it is a speck that keeps step with a much larger object, as the tip of a shadow does."""
+    size = other.motion.size
+    near = target.area < SPECK * other.area and max(gaps(target.edges, other.edges)) < 1.5 * size
+    return near and math.dist(target.motion.velocity, other.motion.velocity) < 0.6 * math.hypot(
+        *other.motion.velocity
+    )
+
+
 def came_off(piece: Edges, other: Target) -> bool:
     """Whether new foreground appeared just as a neighbour's blob shrank."""
-    return other.misfit > 0 and max(gaps(piece, other.edges)) < 0.3 * scale(other.edges)
+    return other.misfit > 0 and max(gaps(piece, other.edges)) < 0.3 * other.motion.size
 
 
 def lies_at_feet(piece: Edges, of: Edges) -> bool:

@@ -69,7 +69,7 @@ def _link_row(target: Target, row: list[float], foreground: Foreground, links: L
 def _completes(piece: Edges, whole: Edges, target: Target) -> bool:
     """Whether a piece is where the rest of a figure is expected, as legs below a rail are."""
     across, down = gaps(piece, whole)
-    near = across < 0 and down < 0.3 * extent(target.edges)[1]
+    near = across < 0 and down < (0.6 if target.typical else 0.3) * extent(target.edges)[1]
     return near and is_upright(target.edges, FIGURE[0]) and share_inside(piece, target.edges) > 0.7
 
 

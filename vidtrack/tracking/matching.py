@@ -4,22 +4,23 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from vidtrack.tracking.appearance import Appearance
-from vidtrack.tracking.edges import around, centre, extent, gaps, scale
+from vidtrack.tracking.edges import around, centre, extent, gaps
 from vidtrack.tracking.patches import patch_prior, patches_of
 from vidtrack.tracking.regions import Regions
 from vidtrack.tracking.target import Sighting, Target
 
 SMOOTHING = 0.05  # the share of a histogram spread over all bins, so that no colour is impossible
-COLOUR_POWER, PATCH_POWER = 2.0, 2.0
+COLOUR_POWER, PATCH_POWER = 1.5, 2.0
 SEARCH_REGION = 3.0  # standard deviations
 SLACK = 0.25  # of an object's size, on top of its filter's own doubt
 GROWN, SHRUNK = 0.3, 0.6  # spreads of log size: it may be partly hidden, so smaller is less surprising
 FOCUS_POWER = 0.7
 UNPROVED_PRIOR = 0.3
 ANY_SIDE_PRIOR = 0.2
+JUMP_PRIOR = 0.02  # a video that stalls or loses frames makes everything jump
+SIZE_TOLERANCE, DISTRUST = 0.15, 1.5
 CLOSE_CONTEST = 0.5
 LEAST_WEIGHT = 0.01
 
@@ -45,7 +46,7 @@ def match(
 
 def place_prior(target: Target, stranger: Sighting) -> float:
     """1 at the predicted place and size, falling to 0 outside the search region."""
-    size, distance, focus = scale(target.edges), 0.0, 1.0
+    size, distance, focus = target.motion.size, 0.0, 1.0
     for found, predicted, spread in zip(
         centre(stranger.edges), centre(target.edges), target.motion.spread, strict=True
     ):
@@ -58,13 +59,15 @@ def place_prior(target: Target, stranger: Sighting) -> float:
     prior = focus**FOCUS_POWER * math.exp(-distance / 2) if distance < SEARCH_REGION**2 else 0.0
     if not target.id:
         return UNPROVED_PRIOR * prior
-    # A hidden object may come out on any side of the blob that hides it.
-    emerges = (
-        target.sighting
-        and target.sighting.blobs & stranger.blobs
-        and max(gaps(stranger.edges, target.edges)) < size
-    )
-    return max(prior, ANY_SIDE_PRIOR) if emerges and 0.6 < height / usual_height < 1.4 else prior
+    if (
+        stranger.detected
+        or max(gaps(stranger.edges, target.edges)) > size
+        or not 0.6 < height / usual_height < 1.4
+    ):
+        return prior
+    if target.sighting:  # a hidden object may come out on any side of the blob that hides it
+        return max(prior, ANY_SIDE_PRIOR * bool(target.sighting.blobs & stranger.blobs))
+    return max(prior, JUMP_PRIOR)
 
 
 def divergence(seen: Appearance, known: Appearance) -> float:
@@ -100,17 +103,27 @@ def matching_weights(
 def assign(weights: np.ndarray) -> list[tuple[int, int]]:
     """The pairs (row, column) with the greatest product of weights, leaving out the improbable."""
     gains = np.log(np.maximum(weights, LEAST_WEIGHT) / LEAST_WEIGHT)
-    rows, columns = linear_sum_assignment(gains, maximize=True)
-    return [pair for pair in zip(rows.tolist(), columns.tolist(), strict=True) if gains[pair] > 0]
+    # Usually each row can have its favourite, or each column can, and scipy need not be loaded.
+    rows = np.flatnonzero(gains.any(axis=1))
+    columns = gains.argmax(axis=1)[rows]
+    if len(set(columns.tolist())) < len(rows):
+        columns = np.flatnonzero(gains.any(axis=0))
+        rows = gains.argmax(axis=0)[columns]
+    if len(set(rows.tolist())) < len(columns):
+        from scipy.optimize import linear_sum_assignment
+
+        rows, columns = linear_sum_assignment(gains, maximize=True)
+    return sorted(pair for pair in zip(rows.tolist(), columns.tolist(), strict=True) if gains[pair] > 0)
 
 
 def _take(target: Target, stranger: Sighting) -> None:
     usual = extent(target.edges)
     if target.sighting:  # its place inside the other's blob was wrong
         target.motion.place(around(centre(stranger.edges), usual))
-    if target.id and not stranger.detected:
+    if target.id:  # a box of another size is part of the object, or more than the object
+        sizes = zip(extent(stranger.edges), usual, strict=True)
         across, down = (
-            abs(found - known) for found, known in zip(extent(stranger.edges), usual, strict=True)
+            max(abs(found - known) - SIZE_TOLERANCE * known, 0) * DISTRUST for found, known in sizes
         )
         left, top, right, bottom = stranger.doubts
         stranger.doubts = left + across, top + down, right + across, bottom + down

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 
-from vidtrack.tracking.edges import gaps, scale, union
+from vidtrack.tracking.edges import gaps, union
 from vidtrack.tracking.parts import are_stacked, stands_alone
 from vidtrack.tracking.regions import Regions
 from vidtrack.tracking.target import Sighting, Target
 
 # A target earns standing while it is clear of larger ones, and loses it while it moves as part of one.
-MIN_STANDING, MAX_STANDING = 0.5, 3.0  # seconds
+MIN_STANDING, MAX_STANDING = 0.3, 3.0  # seconds
 EROSION = 3.0
 SAME_VELOCITY = 0.5  # object sizes a second
 MOSTLY_SEEN = 0.4  # of its area: a target that is mostly a guess takes no others in
@@ -33,7 +33,7 @@ def merge_pieces(targets: Sequence[Target], regions: Regions, elapsed: float) ->
             part.standing = min(part.standing + elapsed, MAX_STANDING)
             continue
         host, body = next((pair for pair in hosts if pair[1].blobs & piece.blobs), hosts[0])
-        in_step = math.dist(part.motion.velocity, host.motion.velocity) < SAME_VELOCITY * scale(host.edges)
+        in_step = math.dist(part.motion.velocity, host.motion.velocity) < SAME_VELOCITY * host.motion.size
         stacked = in_step and are_stacked(part.edges, host.edges)
         if not (stacked or piece.blobs & body.blobs):
             continue
@@ -47,7 +47,7 @@ def _could_hold(whole: Target, body: Sighting, part: Target, regions: Regions) -
     if body.area < MOSTLY_SEEN * whole.area:
         return False
     across, down = gaps(part.edges, whole.edges)
-    size = scale(whole.edges)
+    size = whole.motion.size
     return (
         across < 0.2 * size and down < 0.4 * size and not stands_alone(part.edges, whole.edges, regions.size)
     )
@@ -55,7 +55,7 @@ def _could_hold(whole: Target, body: Sighting, part: Target, regions: Regions) -
 
 def _absorb(host: Target, body: Sighting, part: Target, piece: Sighting, regions: Regions) -> None:
     part.merged = True
-    if part.id and (not host.id or (part.id < host.id and host.standing < 2 * MIN_STANDING)):
+    if part.id and (not host.id or (part.id < host.id and host.standing < 3 * MIN_STANDING)):
         host.id, part.id, host.state, part.state = part.id, host.id, part.state, host.state
     elif not host.id and part.born < host.born:
         first = host.prologue[0][0] if host.prologue else math.inf

@@ -3,9 +3,10 @@
 import math
 
 import numpy as np
-from filterpy.kalman import predict, update
 
-from vidtrack.tracking.edges import Edges, around, centre, extent, is_upright, scale
+from vidtrack.compiled import kernel
+from vidtrack.tracking.edges import Edges, around, centre, extent, scale
+from vidtrack.tracking.kalman import predict, update
 
 # Standard deviations, in object sizes and seconds.
 FIRST_SPEED = 3.0
@@ -20,11 +21,12 @@ FIRST_GROWTH, GROWTH, GROWTH_PER_SPEED, GROWTH_SECONDS = 0.3, 0.06, 0.05, 1.0
 _X, _Y, _WIDTH, _HEIGHT, _X_SPEED, _Y_SPEED, _GROWTH = range(7)
 _EDGES_OF_STATE = np.zeros((4, 7))
 _EDGES_OF_STATE[:, :4] = [1, 0, -0.5, 0], [0, 1, 0, -0.5], [1, 0, 0.5, 0], [0, 1, 0, 0.5]
-_IDENTITY = np.eye(7)
+_DIAGONAL = np.eye(4)
 
 
 class Motion:
     edges: Edges
+    size: float
     velocity: tuple[float, float]  # pixels a second
 
     def __init__(self, edges: Edges) -> None:
@@ -42,29 +44,13 @@ class Motion:
         return math.sqrt(self._covariance[_X, _X]), math.sqrt(self._covariance[_Y, _Y])
 
     def advance(self, seconds: float, at_border: bool = False) -> None:
-        size, (width, height) = scale(self.edges), extent(self.edges)
-        transition, noise = _IDENTITY.copy(), np.zeros((7, 7))
-        transition[_WIDTH, _GROWTH], transition[_HEIGHT, _GROWTH] = width * seconds, height * seconds
-        transition[_GROWTH, _GROWTH] = math.exp(-seconds / GROWTH_SECONDS)
-        reshaping = ((RESHAPING_AT_BORDER if at_border else RESHAPING) * size) ** 2 * seconds
-        wander = (WANDER * size) ** 2 * seconds + at_border * reshaping / 4
-        climb = UPRIGHT_CLIMB if is_upright(self.edges, 1.3) else 1
-        for place, speed, agility in (_X, _X_SPEED, 1), (_Y, _Y_SPEED, climb):
-            power = (agility * ACCELERATION * size) ** 2 * seconds
-            transition[place, speed] = seconds
-            noise[place, place] = power * seconds**2 / 3 + wander
-            noise[place, speed] = noise[speed, place] = power * seconds / 2
-            noise[speed, speed] = power
-        noise[_WIDTH, _WIDTH] = noise[_HEIGHT, _HEIGHT] = reshaping
-        # What moves up or down the picture is going away or coming closer.
-        noise[_GROWTH, _GROWTH] = (
-            GROWTH + GROWTH_PER_SPEED * min(abs(self.velocity[1]) / size, 6)
-        ) ** 2 * seconds
-        self._state, self._covariance = predict(self._state, self._covariance, transition, noise)
+        reshaping = RESHAPING_AT_BORDER if at_border else RESHAPING
+        model = _dynamics(self._state, self.size, seconds, reshaping, at_border)
+        self._state, self._covariance = predict(self._state, self._covariance, *model)
         self._refresh()
 
     def correct(self, edges: Edges, doubts: Edges) -> None:
-        noise = _IDENTITY[:4, :4] * np.square(doubts)
+        noise = _DIAGONAL * np.square(doubts)
         self._state, self._covariance = update(
             self._state, self._covariance, np.array(edges), noise, _EDGES_OF_STATE
         )
@@ -82,4 +68,30 @@ class Motion:
 
     def _refresh(self) -> None:
         x, y, width, height, x_speed, y_speed, _ = self._state.tolist()
-        self.edges, self.velocity = around((x, y), (max(width, 2), max(height, 2))), (x_speed, y_speed)
+        self.edges, self.velocity = around((x, y), (max(width, 2.0), max(height, 2.0))), (x_speed, y_speed)
+        self.size = scale(self.edges)
+
+
+@kernel
+def _dynamics(
+    state: np.ndarray, size: float, seconds: float, reshaping: float, at_border: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """The transition and process noise of one step."""
+    transition, noise = np.zeros((7, 7)), np.zeros((7, 7))
+    for i in range(7):
+        transition[i, i] = 1
+    for side in _WIDTH, _HEIGHT:
+        transition[side, _GROWTH] = state[side] * seconds
+        noise[side, side] = (reshaping * size) ** 2 * seconds
+    wander = (WANDER * size) ** 2 * seconds + at_border * noise[_WIDTH, _WIDTH] / 4
+    climb = UPRIGHT_CLIMB if state[_HEIGHT] > 1.3 * state[_WIDTH] else 1.0
+    for place, speed, agility in (_X, _X_SPEED, 1.0), (_Y, _Y_SPEED, climb):
+        power = (agility * ACCELERATION * size) ** 2 * seconds
+        transition[place, speed] = seconds
+        noise[place, place] = power * seconds**2 / 3 + wander
+        noise[place, speed] = noise[speed, place] = power * seconds / 2
+        noise[speed, speed] = power
+    # What moves up or down the picture is going away or coming closer.
+    transition[_GROWTH, _GROWTH] = math.exp(-seconds / GROWTH_SECONDS)
+    noise[_GROWTH, _GROWTH] = (GROWTH + GROWTH_PER_SPEED * min(abs(state[_Y_SPEED]) / size, 6)) ** 2 * seconds
+    return transition, noise

@@ -6,7 +6,7 @@ from vidtrack.tracking.edges import Edges, area, centre, extent, gaps, is_uprigh
 # In heights of the taller piece.
 GAP_ACROSS, GAP_DOWN = 0.15, 0.5
 BESIDE = 0.12
-PEER_HEIGHT = 0.6
+PEER_HEIGHT = 0.45
 SCRAP_HEIGHT = 0.25
 
 # Height over width.

@@ -29,7 +29,8 @@ class Sighting:
 class Target:
     serial: int
     motion: Motion
-    appearance: Appearance
+    appearance: Appearance  # as it has looked in the last moments
+    looks: Appearance  # over longer, and only while alone
     area: float
     sighting: Sighting | None  # in this frame
     last_sighting: Sighting
@@ -54,6 +55,7 @@ class Target:
     doubled: float = 0.0  # ... looked like two figures
     misfit: float = 0.0  # ... had a blob of another size
 
+    company: dict[Target, float] = field(default_factory=dict)  # when it last shared a blob with each
     typical: bool = False  # its height has been what the size model expects
     merged: bool = False  # it turned out to be a piece of another
 

@@ -12,8 +12,9 @@ from vidtrack.records import Blob, Frame
 from vidtrack.scene import Scene
 from vidtrack.settings.tracking import TrackingSettings
 from vidtrack.tracking import lifecycle
+from vidtrack.tracking.appearance import Appearance
 from vidtrack.tracking.clutter import Clutter
-from vidtrack.tracking.edges import around, at_border, centre, extent, scale
+from vidtrack.tracking.edges import around, at_border, centre, extent
 from vidtrack.tracking.from_boxes import sightings_of
 from vidtrack.tracking.from_foreground import Survey
 from vidtrack.tracking.ignored import in_ignored_zone
@@ -21,14 +22,15 @@ from vidtrack.tracking.matching import match
 from vidtrack.tracking.merging import merge_pieces
 from vidtrack.tracking.motion import Motion
 from vidtrack.tracking.regions import Regions
+from vidtrack.tracking.swaps import undo_swaps
 from vidtrack.tracking.target import Sighting, Target
 
 # In seconds.
 LONGEST_STEP = 1.0  # no prediction is worth more, however long the camera was away
 RELINK = 0.25  # after this a lost target needs a match of colours, not just an overlap
 DRAG = 3.0
-MEMORY_ALONE, MEMORY_IN_CROWD = 0.5, 2.0
-USUAL_SIZE_PULL = 1.0
+MEMORY_ALONE, MEMORY_IN_CROWD, LASTING_MEMORY = 0.5, 2.0, 1.5
+USUAL_SIZE_PULL = 0.25
 TWIN_STIRRING = 0.9  # credited to a figure that parts from a proved object
 SHIELD = 1.6  # how long an unproved target is kept out of the background
 
@@ -68,6 +70,7 @@ class Tracker:
         begun = [self._begin(stranger) for stranger in strangers if self._may_begin(stranger, frame)]
         self._clutter.note(begun, frame.time)
         self.targets += begun
+        undo_swaps(self.targets, self.regions, frame.time)
         merge_pieces(self.targets, self.regions, elapsed)
         gone += [
             target
@@ -134,8 +137,12 @@ class Tracker:
                 self.regions.picture, self.regions.owners, sighting.owner, target.edges, rate
             )
         whole = not (sighting.crowded or target.misfit or at_border(sighting.edges, self.regions.size))
-        if target.id and whole and math.hypot(*target.motion.velocity) > 0.3 * scale(target.edges):
+        if not target.id or (whole and not target.company):
+            rate = max(_rate(elapsed, LASTING_MEMORY), 1 / target.sightings) if target.id else 0.5
+            target.looks.learn(self.regions.picture, self.regions.owners, sighting.owner, target.edges, rate)
+        if target.id and whole and math.hypot(*target.motion.velocity) > 0.3 * target.motion.size:
             self._sizes.observe(target.serial, self._time, target.edges[3], *extent(target.edges))
+        if self.settings.size_model and whole:
             target.typical = self._sizes.expects(target.edges[3], *extent(target.edges))
 
     def _may_begin(self, stranger: Sighting, frame: Frame) -> bool:
@@ -149,6 +156,7 @@ class Tracker:
             next(self._serials),
             Motion(stranger.edges),
             appearance,
+            Appearance(appearance.template.copy()),
             stranger.area,
             sighting=stranger,
             last_sighting=stranger,
@@ -176,6 +184,8 @@ class Tracker:
     def _is_proved(self, target: Target, sighting: Sighting) -> bool:
         size = self.regions.size
         if not lifecycle.is_proved(target, sighting, size, self._usual_height(target), self.settings):
+            return False
+        if not sighting.detected and any(lifecycle.tags_along(target, other) for other in self.targets):
             return False
         return lifecycle.is_beyond_doubt(target, sighting, size) or not self._clutter.surrounds(target.edges)
 

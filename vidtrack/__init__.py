@@ -21,6 +21,7 @@ _HOMES = {
     "Routine": "records",
     "Scene": "scene",
     "Settings": "settings",
+    "Source": "video.base",
     "State": "records",
     "Track": "records",
     "frame_from_image": "video.picture",

@@ -15,7 +15,7 @@ from vidtrack.output.destination import Destination
 from vidtrack.records import Detector
 from vidtrack.scene import Scene
 from vidtrack.settings import Settings
-from vidtrack.video.source import open_video
+from vidtrack.video.source import is_camera, open_video
 
 if TYPE_CHECKING:
     from vidtrack.output.window import Window
@@ -74,6 +74,10 @@ class Job:
         self._stopping = False
         self._camera_events = threading.Lock()
         self._pipeline = Pipeline(settings, scene=self._scene, detector=_detector(options))
+        if is_camera(source):
+            from vidtrack.warm_up import warm_up
+
+            warm_up()
         self._source = open_video(
             source, start=options.start, duration=options.duration, fps=options.fps, settings=settings.stream
         )

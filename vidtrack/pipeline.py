@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from vidtrack.compiled import load_runtime
 from vidtrack.detection import priming
 from vidtrack.detection.subtractor import Subtractor
 from vidtrack.reasoning.chain import Reasoning
@@ -55,8 +57,12 @@ class Pipeline:
         """A result for each frame. On a recording, later frames are used to improve them."""
         causal = self.settings.tracking.causal or source.live
         if not causal and not self._detector:
-            with self.stopwatch("priming"):
-                self._samples = list(map(self._reduced, source.samples(priming.PICTURES, priming.SECONDS)))
+            with self.stopwatch("priming"), ThreadPoolExecutor(1) as decoder:
+                samples = decoder.submit(
+                    list, map(self._reduced, source.samples(priming.PICTURES, priming.SECONDS))
+                )
+                load_runtime()
+                self._samples = samples.result()
         prepared = self._prepared(source)
         with closing(prepared if source.live else read_ahead(prepared, 4)) as frames:
             accounts = (self._track(frame, keep_pictures) for frame in frames)

@@ -48,10 +48,11 @@ def story_of(path, causal=False):
     return Story(list(pipeline.run(vidtrack.open_video(path), keep_pictures=False)))
 
 
-@pytest.mark.parametrize(
-    "name",
-    "base.mp4 vfr.mkv raw.h264 epoch.mkv ten.mp4 odd.mkv meta.mkv sar.mp4 rot.mp4 alaw.mkv badpkt.mp4 dim.mp4 ir.mp4 clock.mp4".split(),  # noqa: SIM905
-)
+FORMS = """base.mp4 vfr.mkv raw.h264 epoch.mkv ten.mp4 odd.mkv meta.mkv sar.mp4 rot.mp4 alaw.mkv badpkt.mp4
+dim.mp4 ir.mp4 clock.mp4"""
+
+
+@pytest.mark.parametrize("name", FORMS.split())
 def test_an_awkward_file_gives_its_one_track_at_its_times(data, name):
     (appearances,) = story_of(data / "awkward" / name).tracks.values()
     assert (appearances[0][0], appearances[-1][0]) == pytest.approx((3, 8.7), abs=0.3)

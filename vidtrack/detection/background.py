@@ -57,6 +57,7 @@ class Background:
     def absorb(self, mask: np.ndarray) -> None:
         """Make the last picture the background here."""
         assert self._picture is not None
-        where = slice(None), *np.nonzero(mask)
+        rows, columns = np.nonzero(mask)
+        where = np.s_[:, rows, columns]
         change = self._picture[where].astype(np.float32) - self.expected()[where]
         self.mean[where] += change / np.maximum(self.light[[0, 2, 2], None], 0.5)

@@ -43,7 +43,7 @@ def _squares(a: f32, b: f32) -> f32:
 
 
 @inlined
-def _within(squared: f32, allowance: tuple[f32, f32], change: f32) -> bool:
+def _within(squared: f32, allowance: tuple[f32, f32], change: f32) -> np.bool:
     limit = allowance[0] + allowance[1] * abs(change)
     return squared < limit * limit
 

@@ -24,7 +24,7 @@ class Sitter:
         self.shape: np.ndarray | None = None
         self._started = self._stirred = time
         self._last = np.zeros(0, np.uint8)
-        self._changed_at = np.zeros(0)
+        self._changed_at: np.ndarray = np.zeros(0)
         self._swayed = -np.inf
 
     def wanted(self, time: float) -> bool:
@@ -101,4 +101,4 @@ def _has_moved_as_one(before: np.ndarray, after: np.ndarray, places: np.ndarray)
     usual = np.median(flow, axis=0)
     sway = float(np.hypot(*usual))
     agreeing = np.count_nonzero(np.hypot(*(flow - usual).T) < 0.7 * sway)
-    return 0.3 < sway < MAX_SWAY * after.shape[1] and agreeing > AGREEMENT * len(places)
+    return bool(0.3 < sway < MAX_SWAY * after.shape[1] and agreeing > AGREEMENT * len(places))

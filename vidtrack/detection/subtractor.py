@@ -35,6 +35,15 @@ class Subtractor:
         scene = empty_scene([picture, *samples], settings.stabilise) if samples else None
         self._start(Background(settings, picture if scene is None else scene, scene is not None), time)
 
+    def _start(self, background: Background, time: float) -> None:
+        self.background = background
+        self._covered = np.zeros(self.shape[1:], np.uint8)
+        self._landmarks = Landmarks(background.mean[0])
+        self._sitter = Sitter(time)
+        self._shift = STEADY
+        self._view: Shift | None = STEADY
+        self._taught = self._tidied = self._surveyed = self._view_since = time
+
     @property
     def shape(self) -> tuple[int, ...]:
         return self.background.mean.shape
@@ -59,7 +68,7 @@ class Subtractor:
         """Learn from the last picture, except for the foreground inside the `tracked` boxes."""
         if time - self._taught < LESSON_EVERY:
             return
-        near = cv2.dilate(mask, _HALO)
+        near: np.ndarray = cv2.dilate(mask, _HALO)
         openness, covered = ~near | SLOWLY, np.zeros_like(near)
         for left, top, right, bottom in tracked:
             box = slice(top, bottom), slice(left, right)
@@ -72,15 +81,6 @@ class Subtractor:
             self._tidy(shifted(mask, back), time)
         if time - self._surveyed > LANDMARKS_EVERY:
             self._landmarks, self._surveyed = Landmarks(self.background.mean[0]), time
-
-    def _start(self, background: Background, time: float) -> None:
-        self.background = background
-        self._covered = np.zeros(self.shape[1:], np.uint8)
-        self._landmarks = Landmarks(background.mean[0])
-        self._sitter = Sitter(time)
-        self._shift = STEADY
-        self._view: Shift | None = STEADY
-        self._taught = self._tidied = self._surveyed = self._view_since = time
 
     def _follow_camera(self, picture: np.ndarray, time: float) -> None:
         view = self._landmarks.find(picture[0], self.background.light[0], self._covered)

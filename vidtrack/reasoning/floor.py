@@ -87,7 +87,7 @@ class FloorPlacer:
         if track.state is State.EXIT:
             del self._paths[track.id]
         then, from_x, from_y = path[0]
-        speed = math.hypot(x - from_x, y - from_y) / (time - then) if time > then else 0.0
+        speed = math.hypot(x - from_x, y - from_y) / (time - then) if time - then >= PACE_SECONDS / 4 else 0.0
         heading = math.degrees(math.atan2(y - from_y, x - from_x)) % 360
         return replace(track, position=(x, y), speed=speed, heading=heading)
 

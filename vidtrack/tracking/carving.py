@@ -4,6 +4,7 @@
 """
 
 import numpy as np
+from numpy import float32 as f32
 
 from vidtrack.compiled import inlined, kernel
 from vidtrack.detection.blobs import Bounds
@@ -11,8 +12,8 @@ from vidtrack.tracking.appearance import COLUMNS, ROWS, grid_of
 from vidtrack.tracking.regions import SPARE
 
 LUMA_SPREAD, CHROMA_SPREAD = 20.0, 8.0  # grey levels
-ANY_COLOUR = 0.3  # what foreground of the wrong colour is worth, against 1 for the right one
-BACKGROUND_COST = 0.3
+ANY_COLOUR = f32(0.3)  # what foreground of the wrong colour is worth, against 1 for the right one
+BACKGROUND_COST = f32(0.3)
 EVIDENCE = 30.0  # the log-likelihood of a perfect fit, to set against the predicted place
 SEARCH_REGION = 2.5  # standard deviations
 ROUNDS = 2
@@ -20,11 +21,10 @@ OUTSKIRTS = 0.15  # of a box: how far beyond its grid an object may still own pi
 
 
 @inlined
-def _likeness(template: np.ndarray, row: int, column: int, picture: np.ndarray, y: int, x: int) -> float:
-    luma = (picture[0, y, x] - template[row, column, 1]) / LUMA_SPREAD
-    u = (picture[1, y, x] - template[row, column, 2]) / CHROMA_SPREAD
-    v = (picture[2, y, x] - template[row, column, 3]) / CHROMA_SPREAD
-    return ANY_COLOUR + (1 - ANY_COLOUR) / (1 + luma * luma + u * u + v * v)
+def _likeness(luma: f32, u: f32, v: f32) -> f32:
+    """From ANY_COLOUR to 1, given the differences between two colours."""
+    distance = luma * luma * f32(LUMA_SPREAD**-2) + (u * u + v * v) * f32(CHROMA_SPREAD**-2)
+    return ANY_COLOUR + (f32(1) - ANY_COLOUR) / (f32(1) + distance)
 
 
 @kernel
@@ -41,8 +41,10 @@ def _claims(
                 continue
             column = (x + 0.5 - left) / cell_width
             if 0 <= row < ROWS and 0 <= column < COLUMNS:
-                cover = template[int(row), int(column), 0] + 0.05 * (1 - abs(2 * column / COLUMNS - 1))
-                claim = cover * _likeness(template, int(row), int(column), picture, y, x)
+                r, c = np.uint32(row), np.uint32(column)
+                cover = template[r, c, 0] + 0.05 * (1 - abs(2 * column / COLUMNS - 1))
+                u, v = picture[1, y, x] - template[r, c, 2], picture[2, y, x] - template[r, c, 3]
+                claim = cover * _likeness(picture[0, y, x] - template[r, c, 1], u, v)
             else:
                 claim = -max(max(-row, row - ROWS) / ROWS, max(-column, column - COLUMNS) / COLUMNS)
             claims[y - window[1], x - window[0]] = claim
@@ -71,8 +73,19 @@ def fit_together(
         )
         if window[2] > window[0] and window[3] > window[1]:
             explained = _explained_by_others(picture, mask, templates, fitted, me, window)
+            cells = _cells(templates[me], grid, window)
+            start = round(fitted[me, 0] - boxes[me, 0]), round(fitted[me, 1] - boxes[me, 1])
+            # Later rounds only adjust to where the others went.
+            step = max(max(reach_x, reach_y) // 3, 1)
+            span = (reach_x // step, reach_y // step) if turn < len(boxes) else (1, 1)
             right, down = _best_move(
-                picture, mask, templates[me], grid, explained, window, (reach_x, reach_y), spreads[me]
+                _window_pixels(picture, explained, mask, window),
+                cells,
+                start,
+                step,
+                span,
+                (reach_x, reach_y),
+                spreads[me],
             )
             for side in range(4):
                 fitted[me, side] = boxes[me, side] + (down if side % 2 else right)
@@ -95,48 +108,76 @@ def _explained_by_others(
 
 
 @kernel
+def _cells(template: np.ndarray, grid: tuple[float, float, float, float], window: Bounds) -> np.ndarray:
+    """A row for each cell that the object usually covers: y and x in the window, cover, Y, U, V."""
+    left, top, cell_width, cell_height = grid
+    cells, count = np.empty((ROWS * COLUMNS, 6), np.float32), 0
+    for row in range(ROWS):
+        for column in range(COLUMNS):
+            cells[count, 0] = np.floor(top + (row + 0.5) * cell_height) - window[1]
+            cells[count, 1] = np.floor(left + (column + 0.5) * cell_width) - window[0]
+            for k in range(4):
+                cells[count, 2 + k] = template[row, column, k]
+            count += template[row, column, 0] > 0.15
+    return cells[:count]
+
+
+@kernel
+def _window_pixels(
+    picture: np.ndarray, explained: np.ndarray, mask: np.ndarray, window: Bounds
+) -> np.ndarray:
+    """For each pixel of the window: how well others explain it (-1 for background), then Y, U, V."""
+    pixels = np.empty((explained.shape[0], explained.shape[1], 4), np.float32)
+    for y in range(explained.shape[0]):
+        for x in range(explained.shape[1]):
+            pixels[y, x, 0] = explained[y, x] if mask[y + window[1], x + window[0]] else -1
+            for plane in range(3):
+                pixels[y, x, plane + 1] = picture[plane, y + window[1], x + window[0]]
+    return pixels
+
+
+@kernel
+def _gain(pixels: np.ndarray, cells: np.ndarray, right: int, down: int) -> float:
+    """What the object would explain, here, that nothing else does, as a share of the object."""
+    gain, mass = f32(0), f32(1e-6)
+    for i in range(len(cells)):
+        y, x, cover = (
+            np.uint32(np.int32(cells[i, 0]) + down),
+            np.uint32(np.int32(cells[i, 1]) + right),
+            cells[i, 2],
+        )
+        mass += cover
+        if y < pixels.shape[0] and x < pixels.shape[1]:
+            likeness = _likeness(
+                pixels[y, x, 1] - cells[i, 3], pixels[y, x, 2] - cells[i, 4], pixels[y, x, 3] - cells[i, 5]
+            )
+            claim = max(cover * likeness - pixels[y, x, 0], f32(0))
+            gain += claim if pixels[y, x, 0] >= 0 else -BACKGROUND_COST * cover * cover
+    return gain / mass
+
+
+@kernel
 def _best_move(
-    picture: np.ndarray,
-    mask: np.ndarray,
-    template: np.ndarray,
-    grid: tuple[float, float, float, float],
-    explained: np.ndarray,
-    window: Bounds,
+    pixels: np.ndarray,
+    cells: np.ndarray,
+    start: tuple[int, int],
+    step: int,
+    span: tuple[int, int],
     reach: tuple[int, int],
     spread: np.ndarray,
 ) -> tuple[int, int]:
     """The most probable move from the predicted place, searched from coarse steps to fine."""
-    left, top, cell_width, cell_height = grid
-    cells, count, mass = np.empty((ROWS * COLUMNS, 4), np.int64), 0, 1e-6
-    for row in range(ROWS):
-        for column in range(COLUMNS):
-            mass += template[row, column, 0]
-            cells[count, 0], cells[count, 1] = row, column
-            cells[count, 2] = np.floor(top + (row + 0.5) * cell_height)
-            cells[count, 3] = np.floor(left + (column + 0.5) * cell_width)
-            count += template[row, column, 0] > 0.15
-    best, best_right, best_down = -1e9, 0, 0
-    step = max(max(reach) // 3, 1)
-    span_x, span_y = reach[0] // step * step, reach[1] // step * step
-    while span_x or span_y:
-        rights = range(max(best_right - span_x, -reach[0]), min(best_right + span_x, reach[0]) + 1, step)
-        for down in range(max(best_down - span_y, -reach[1]), min(best_down + span_y, reach[1]) + 1, step):
-            for right in rights:
-                gain = 0.0
-                for i in range(count):
-                    row, column, y, x = cells[i, 0], cells[i, 1], cells[i, 2] + down, cells[i, 3] + right
-                    if window[0] <= x < window[2] and window[1] <= y < window[3]:
-                        cover = template[row, column, 0]
-                        if mask[y, x]:
-                            claim = cover * _likeness(template, row, column, picture, y, x)
-                            gain += max(claim - explained[y - window[1], x - window[0]], 0)
-                        else:
-                            gain -= BACKGROUND_COST * cover * cover
-                score = EVIDENCE * gain / mass - ((right / spread[0]) ** 2 + (down / spread[1]) ** 2) / 2
-                if score > best:
-                    best, best_right, best_down = score, right, down
-        span_x = span_y = (step + 1) // 2 if step > 1 else 0
-        step = max(span_x, 1)
+    best, (best_right, best_down), (span_x, span_y) = -1e9, start, span
+    while step:
+        from_right, from_down = best_right, best_down
+        for down in range(from_down - span_y * step, from_down + span_y * step + 1, step):
+            for right in range(from_right - span_x * step, from_right + span_x * step + 1, step):
+                surprise = ((right / spread[0]) ** 2 + (down / spread[1]) ** 2) / 2
+                if abs(right) <= reach[0] and abs(down) <= reach[1]:
+                    score = EVIDENCE * _gain(pixels, cells, right, down) - surprise
+                    if score > best:
+                        best, best_right, best_down = score, right, down
+        step, span_x, span_y = (step + 1) // 2 if step > 1 else 0, 1, 1
     return best_right, best_down
 
 

@@ -75,7 +75,7 @@ def _release(before: deque[_Held], after: deque[_Held]) -> Result:
             if not _is_midway(track.box, *pair):
                 break
             boxes += pair
-        tracks.append(replace(track, box=Box(*(sum(side) / len(boxes) for side in zip(*boxes, strict=True)))))
+        tracks.append(replace(track, box=Box(*[sum(side) / len(boxes) for side in zip(*boxes, strict=True)])))
     result = replace(now.result, tracks=tuple(tracks), events=tuple(now.events))
     now.result = replace(now.result, frame=None, mask=None)  # only its boxes are still needed
     before.appendleft(now)
@@ -84,8 +84,8 @@ def _release(before: deque[_Held], after: deque[_Held]) -> Result:
 
 def _is_midway(box: Box, earlier: Box, later: Box) -> bool:
     """Jitter is smoothed away; a real burst or turn is not."""
-    allowed = JITTER * max(box.width, box.height)
-    return all(abs((a + b) / 2 - side) < allowed for side, a, b in zip(box, earlier, later, strict=True))
+    bend = max([abs(a + b - 2 * side) for side, a, b in zip(box, earlier, later, strict=True)]) / 2
+    return bend < JITTER * max(box.width, box.height)
 
 
 def _begin_earlier(held: deque[_Held], now: _Held, track: Track, boxes: dict[int, Box]) -> None:

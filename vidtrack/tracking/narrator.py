@@ -39,7 +39,8 @@ class Narrator:
         self, frame: Frame, regions: Regions, targets: Sequence[Target], gone: Sequence[Target]
     ) -> Account:
         present, gone = [target for target in targets if target.id], [target for target in gone if target.id]
-        exits = [self._track(target, State.EXIT) for target in gone]
+        # Before the sizes change: those that go because the picture changed size belong to the old one.
+        exits = [self._track(target, state_of(Facts(target.state, expected=False))) for target in gone]
         self._frame_size, self._reduced_size = frame.picture.size, regions.size
         begun, split = self._occlusions.update(present, frame.time)
         rivals = {target: self._occlusions.rivals_of(target) for target in present}
@@ -47,8 +48,7 @@ class Narrator:
         self._time = frame.time
         new = [target for target in present if target.state is None]
         split += [(target.twin, target) for target in new if target.twin in present]
-        for target in present:
-            self._apply_axioms(target, rivals[target])
+        states = {target: self._apply_axioms(target, rivals[target]) for target in present}
         shown = [target for target in present if frame.time - target.seen <= SHOWN_SECONDS]
         happenings = [
             *(("new", (target,)) for target in new),
@@ -60,7 +60,7 @@ class Narrator:
             number=frame.number,
             time=frame.time,
             size=frame.picture.size,
-            tracks=(*(self._track(target, target.state) for target in shown), *exits),
+            tracks=(*(self._track(target, states[target]) for target in shown), *exits),
             events=tuple(
                 Event(frame.time, frame.number, kind, tuple(target.id for target in who))
                 for kind, who in happenings
@@ -89,7 +89,7 @@ class Narrator:
             rate = 1 - math.exp(-elapsed / 0.3) if target.prominence else 1.0
             target.prominence += rate * (weight - target.prominence)
 
-    def _apply_axioms(self, target: Target, rivals: list[Target]) -> None:
+    def _apply_axioms(self, target: Target, rivals: list[Target]) -> State:
         facts = Facts(
             previous=target.state,
             in_search_region=target.sighting is not None,
@@ -100,6 +100,7 @@ class Narrator:
         in_front = [rival for rival in rivals if rival.prominence > target.prominence]
         hidden = target.state is State.OCCLUDED
         target.parent = max(in_front, key=lambda rival: rival.prominence).id if hidden and in_front else None
+        return target.state
 
     def _track(self, target: Target, state: State) -> Track:
         sighting = target.sighting

@@ -19,7 +19,7 @@ from vidtrack.video.recording import Recording
 from vidtrack.video.stills import Stills
 from vidtrack.video.webcam import Webcam
 
-__all__ = ["Source", "open_video"]
+__all__ = ["Source", "is_camera", "open_video"]
 
 
 def open_video(
@@ -42,11 +42,11 @@ def open_video(
     if fps is not None and not 0 < fps <= 1000:
         raise InputError(f"the frame rate must be above 0 and at most 1000, not {fps:g}")
     name = public_name(source)
-    if (webcam := _webcam_number(source)) is not None or is_url(source):
+    if is_camera(source):
         if start:
             raise InputError("a camera cannot start at a later time: leave the start out")
         settings = settings or StreamSettings()
-        if webcam is not None:
+        if (webcam := _webcam_number(source)) is not None:
             return Camera(f"webcam {webcam}", Webcam(webcam, settings, fps), settings, span.end, patient)
         return Camera(name, partial(connect, private_url(str(source)), settings), settings, span.end, patient)
     if name != str(source):
@@ -54,6 +54,10 @@ def open_video(
     path = Path(name)
     recording = Stills(path, span, fps) if os.path.isdir(path) else Recording(path, span, fps)  # noqa: PTH112
     return Paced(recording) if realtime else recording
+
+
+def is_camera(source: str | int | os.PathLike[str]) -> bool:
+    return _webcam_number(source) is not None or is_url(source)
 
 
 def _webcam_number(source: object) -> int | None:

@@ -8,13 +8,13 @@ from pathlib import Path
 from benchmarks.export import FOOTAGE, transcode
 from benchmarks.measure import PEERS, VIDTRACK, Command, Cost, cost_of, publish
 
-RUNS = 3
+RUNS = 5
 DECODE = "import av, sys\nfor _ in av.open(sys.argv[1]).decode(video=0): pass"
 
 
-def fastest(*commands: Command) -> list[Cost]:
+def fastest(*commands: Command, runs: int = RUNS) -> list[Cost]:
     """Each command's best of several runs, taken in turn so that all meet the same conditions."""
-    rounds = [[cost_of(command) for command in commands] for _ in range(RUNS)]
+    rounds = [[cost_of(command) for command in commands] for _ in range(runs)]
     return [min(costs, key=lambda cost: cost.seconds) for costs in zip(*rounds, strict=True)]
 
 
@@ -59,7 +59,7 @@ def main() -> None:
         peer, busy, idle = fastest(
             [*PEERS, "blobs", FOOTAGE, scratch], track(FOOTAGE, busy_out), track(empty, empty_out)
         )
-        decode, full_hd = fastest([sys.executable, "-c", DECODE, large], track(large, large_out))
+        decode, full_hd = fastest([sys.executable, "-c", DECODE, large], track(large, large_out), runs=3)
         shrunk = cost_of([*PEERS, "blobs", large, scratch, "mog2", "bytetrack", 384])
         timings = [stages(out) for out in (busy_out, empty_out, large_out)]
     rows = [

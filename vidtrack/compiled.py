@@ -1,11 +1,37 @@
 """How kernels are compiled: once per installation, and free of the GIL so that threads overlap."""
 
-from numba import njit
+from collections.abc import Callable
+from typing import Any
 
-kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-inlined = njit(inline="always", fastmath=True, error_model="numpy")  # for helpers inside vector loops
+import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
+
+# `_QuickCache` leans on numba's internals, so it is used only with the releases that it was tested on.
+_TESTED_RELEASES = {(0, 68)}
 
 
-@kernel
-def load_runtime() -> None:
-    """Does nothing, but the first kernel to run waits for numba to start: this can, while others work."""
+class _QuickCache(FunctionCache):
+    """Loads a cached kernel without first importing numba's whole compiler, a tenth of a short run."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+        return None
+
+
+def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """`numba.njit` with these further options."""
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        dispatcher = numba.njit(cache=True, nogil=True, **options)(function)
+        if numba.version_info.short in _TESTED_RELEASES:
+            dispatcher._cache = _QuickCache(function)
+        return dispatcher
+
+    return decorate
+
+
+kernel = compiled(fastmath=True, error_model="numpy")
+inlined = numba.njit(inline="always", fastmath=True, error_model="numpy")  # for helpers inside vector loops

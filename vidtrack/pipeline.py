@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vidtrack.compiled import load_runtime
 from vidtrack.detection import priming
 from vidtrack.detection.subtractor import Subtractor
 from vidtrack.reasoning.chain import Reasoning
@@ -48,6 +46,7 @@ class Pipeline:
         self._narrator = Narrator()
         self._reasoning = Reasoning(self.settings, self.scene, self.stopwatch)
         self.floor = self._reasoning.floor
+        self.configure()
 
     def process(self, frame: Frame) -> Result:
         """The result for this frame, from it and earlier frames alone."""
@@ -57,12 +56,8 @@ class Pipeline:
         """A result for each frame. On a recording, later frames are used to improve them."""
         causal = self.settings.tracking.causal or source.live
         if not causal and not self._detector:
-            with self.stopwatch("priming"), ThreadPoolExecutor(1) as decoder:
-                samples = decoder.submit(
-                    list, map(self._reduced, source.samples(priming.PICTURES, priming.SECONDS))
-                )
-                load_runtime()
-                self._samples = samples.result()
+            with self.stopwatch("priming"):
+                self._samples = list(map(self._reduced, source.samples(priming.PICTURES, priming.SECONDS)))
         prepared = self._prepared(source)
         with closing(prepared if source.live else read_ahead(prepared, 4)) as frames:
             accounts = (self._track(frame, keep_pictures) for frame in frames)
@@ -79,6 +74,7 @@ class Pipeline:
             self.relearn()
         self.settings, self.scene = settings or self.settings, scene or self.scene
         self._tracker.settings, self._tracker.scene = self.settings.tracking, self.scene
+        self._narrator.with_appearance = self.settings.identities.enabled
         self._reasoning.configure(self.settings, self.scene)
 
     @property

@@ -42,11 +42,11 @@ def whole_command(folder: Path) -> list[object]:
 
 def growth(*, with_ids: bool) -> list[list[object]]:
     model, seconds = load_model("pedestrians"), {}
-    for people in (6, 60, 600):  # the first loads the kernels
+    for people in (6, 60, 600, 60, 600):  # the first loads the kernels
         results = crowd(people, SECONDS, FPS)
         began = time.process_time()
         deque(related(model, results) if with_ids else unlabelled(model, results, 0), maxlen=0)
-        seconds[people] = time.process_time() - began
+        seconds[people] = min(time.process_time() - began, seconds.get(people, float("inf")))
     name = "The filter alone" if with_ids else "Finding ids alone"
     return [
         [f"{name}, 60 people", f"{seconds[60]:.2f} s", f"{SECONDS / seconds[60]:.1f} times real time"],

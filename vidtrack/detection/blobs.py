@@ -13,6 +13,7 @@ Bounds = tuple[int, int, int, int]  # left, top, right, bottom
 THRESHOLD = 140
 MAX_BLOBS = 250  # labels are bytes
 SPECK = 0.4  # of the smallest object: a scrap this small may still be a head or a foot
+SLIM = 0.5  # width over height: no room for a shadow beside the body
 _BRIDGE = np.ones((7, 3), np.uint8)  # tall, since bodies break at the waist and neighbours must not join
 
 
@@ -34,7 +35,8 @@ def find_blobs(evidence: np.ndarray, flags: np.ndarray | None, min_area: float) 
     rough = cv2.morphologyEx(rough, cv2.MORPH_CLOSE, _BRIDGE)
     outlines = _outlines(rough, SPECK * min_area)
     if flags is not None:
-        cuts = [cut_streaks(rough, flags, *cv2.boundingRect(outline)) for outline in outlines]
+        boxes = map(cv2.boundingRect, outlines)
+        cuts = [cut_streaks(rough, flags, *box) for box in boxes if box[2] > SLIM * box[3]]
         outlines = _outlines(rough, SPECK * min_area) if any(cuts) else outlines
     labels = np.zeros_like(rough)
     bounds, areas = [], []

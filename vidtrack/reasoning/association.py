@@ -12,11 +12,12 @@ Use `gate` and `clusters` first: the sum factors over clusters, so cost follows 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
+
+from vidtrack.compiled import compiled
 
 MISSED = -1  # in a drawn assignment, the observation of an object that has none
 EXACT_UP_TO = 8  # objects or observations, whichever are fewer; exact cost doubles with each
@@ -118,7 +119,7 @@ class _Problem:
         return (log_total + self._log_scale).reshape(self._batch)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _completions(pairs: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """[i, taken]: the summed weight of all ways to assign rows i onwards, given the columns taken."""
     n, m = pairs.shape
@@ -137,7 +138,7 @@ def _completions(pairs: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np
     return table
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _exact_marginals(
     pairs: np.ndarray, rows: np.ndarray, columns: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -161,7 +162,7 @@ def _exact_marginals(
     return log_total, marginals
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _pick(weights: np.ndarray, uniform: float) -> int:
     """An index in proportion to its weight; MISSED stands for the last."""
     left = uniform * weights.sum()
@@ -172,7 +173,7 @@ def _pick(weights: np.ndarray, uniform: float) -> int:
     return MISSED
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _exact_draws(
     pairs: np.ndarray, rows: np.ndarray, columns: np.ndarray, uniform: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -192,7 +193,7 @@ def _exact_draws(
     return log_total, chosen
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _beliefs(pairs: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Marginals by loopy belief propagation between rows and columns, which converges on this graph."""
     n, m = pairs.shape
@@ -219,12 +220,12 @@ def _beliefs(pairs: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.nda
     return beliefs
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _free_energy(belief: float, weight: float) -> float:
     return belief * np.log(belief / max(weight, _TINY * belief)) if belief > _TINY else 0.0
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _approximate_marginals(
     pairs: np.ndarray, rows: np.ndarray, columns: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -243,7 +244,7 @@ def _approximate_marginals(
     return log_total, marginals
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _approximate_draws(
     pairs: np.ndarray, rows: np.ndarray, columns: np.ndarray, uniform: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:

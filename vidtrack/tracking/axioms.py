@@ -1,12 +1,11 @@
 """The six states of Pathan et al., each as an axiom over weights and regions."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from vidtrack.records import State
 
 
-@dataclass(frozen=True, slots=True)
-class Facts:
+class Facts(NamedTuple):
     """What is known about one object in one frame."""
 
     previous: State | None = State.NORMAL  # None if no earlier object explains it

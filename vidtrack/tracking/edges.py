@@ -20,7 +20,8 @@ def area(edges: Edges) -> float:
 
 def scale(edges: Edges) -> float:
     """One length for a box of any shape: the unit of speeds and uncertainties."""
-    return max(math.sqrt(area(edges)), 4.0)
+    pixels = area(edges)
+    return math.sqrt(pixels) if pixels > 16 else 4.0
 
 
 def intersection(a: Edges, b: Edges) -> Edges:

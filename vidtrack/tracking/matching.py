@@ -36,6 +36,7 @@ def match(
         column: regions.appearance(strangers[column].owner, strangers[column].edges)
         for column in np.flatnonzero(priors.any(axis=0)).tolist()
     }
+    use_patches &= any(target.id and row.any() for target, row in zip(seekers, priors, strict=True))
     weights = matching_weights(priors, [target.appearance for target in seekers], seen, use_patches)
     pairs = assign(weights)
     for row, column in pairs:

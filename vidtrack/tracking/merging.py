@@ -44,13 +44,10 @@ def merge_pieces(targets: Sequence[Target], regions: Regions, elapsed: float) ->
 
 
 def _could_hold(whole: Target, body: Sighting, part: Target, regions: Regions) -> bool:
-    if body.area < MOSTLY_SEEN * whole.area:
+    (across, down), size = gaps(part.motion.edges, whole.motion.edges), whole.motion.size
+    if across >= 0.2 * size or down >= 0.4 * size or body.area < MOSTLY_SEEN * whole.area:
         return False
-    across, down = gaps(part.edges, whole.edges)
-    size = whole.motion.size
-    return (
-        across < 0.2 * size and down < 0.4 * size and not stands_alone(part.edges, whole.edges, regions.size)
-    )
+    return not stands_alone(part.edges, whole.edges, regions.size)
 
 
 def _absorb(host: Target, body: Sighting, part: Target, piece: Sighting, regions: Regions) -> None:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from vidtrack.compiled import kernel
-from vidtrack.tracking.edges import Edges, around, centre, extent, scale
+from vidtrack.tracking.edges import Edges, centre, extent, scale
 from vidtrack.tracking.kalman import predict, update
 
 # Standard deviations, in object sizes and seconds.
@@ -50,7 +50,7 @@ class Motion:
         self._refresh()
 
     def correct(self, edges: Edges, doubts: Edges) -> None:
-        noise = _DIAGONAL * np.square(doubts)
+        noise = _DIAGONAL * [doubt * doubt for doubt in doubts]
         self._state, self._covariance = update(
             self._state, self._covariance, np.array(edges), noise, _EDGES_OF_STATE
         )
@@ -68,7 +68,8 @@ class Motion:
 
     def _refresh(self) -> None:
         x, y, width, height, x_speed, y_speed, _ = self._state.tolist()
-        self.edges, self.velocity = around((x, y), (max(width, 2.0), max(height, 2.0))), (x_speed, y_speed)
+        across, down = width / 2 if width > 2 else 1.0, height / 2 if height > 2 else 1.0
+        self.edges, self.velocity = (x - across, y - down, x + across, y + down), (x_speed, y_speed)
         self.size = scale(self.edges)
 
 

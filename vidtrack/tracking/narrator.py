@@ -31,6 +31,7 @@ class Account:
 
 class Narrator:
     def __init__(self) -> None:
+        self.with_appearance = False  # only the reasoning about identities reads it
         self._occlusions = Occlusions()
         self._frame_size = self._reduced_size = (1, 1)
         self._time = 0.0
@@ -110,7 +111,7 @@ class Narrator:
             box=self._box(target.edges),
             confidence=max(sighting.visible * sighting.confidence if sighting else 0, 0.1),
             parent=target.parent if state is State.OCCLUDED else None,
-            appearance=target.appearance.histogram,
+            appearance=target.appearance.histogram if self.with_appearance else None,
         )
 
     def _box(self, edges: Edges) -> Box:

@@ -8,8 +8,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from vidtrack.compiled import compiled
 from vidtrack.reasoning.relations.model import RelationModel, Steering
 
 MATCH, BRAKE, PULL, SPACING, ABREAST, THRUST, NOISE = range(len(Steering.model_fields))
@@ -57,7 +57,7 @@ def dynamics_of(model: RelationModel) -> Dynamics:
     )
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _steer(
     mean: np.ndarray, own: int, steering: np.ndarray, kind: int, dynamics: Dynamics, seconds: float
 ) -> tuple[float, float, float, float, float, float]:
@@ -85,7 +85,7 @@ def _steer(
     return ax, ay, stiffness, match, brake, dynamics.tables[kind, row, 1] * steering[NOISE]
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _predict(
     mean: np.ndarray,
     covariance: np.ndarray,
@@ -129,7 +129,7 @@ def _predict(
         covariance[i + 1, j + 1] += power * seconds
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _update(mean: np.ndarray, covariance: np.ndarray, own: int, place: np.ndarray, variance: float) -> float:
     """Take in one object's observed place. Returns its density, Student's t around the prediction."""
     total = covariance[own, own] + variance
@@ -145,7 +145,7 @@ def _update(mean: np.ndarray, covariance: np.ndarray, own: int, place: np.ndarra
     return 1 / (2 * math.pi * total * surprise**3)  # the power is _TAIL / 2 + 1
 
 
-@njit(cache=True, nogil=True, fastmath={"contract", "arcp"}, error_model="numpy")
+@compiled(fastmath={"contract", "arcp"}, error_model="numpy")
 def advance(
     means: np.ndarray,
     covariances: np.ndarray,

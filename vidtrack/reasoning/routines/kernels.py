@@ -1,10 +1,11 @@
 """The compiled loops of filtering and EM. The arrays are the fields of the same names in `Hhmm`."""
 
 import numpy as np
-from numba import njit
+
+from vidtrack.compiled import compiled
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def stray_and_resume(
     mass: np.ndarray, cells: np.ndarray, rejoin: np.ndarray, stray: float, resume: float
 ) -> None:
@@ -19,7 +20,7 @@ def stray_and_resume(
             here[-1] += strayed - resumed
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _slots(cells: np.ndarray, count: int) -> np.ndarray:
     """Each cell's index in `cells`, or -1. The extra last one answers for moves off the grid."""
     slots = np.full(count + 1, -1)
@@ -28,7 +29,7 @@ def _slots(cells: np.ndarray, count: int) -> np.ndarray:
     return slots
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def spread(
     cells: np.ndarray,
     mass: np.ndarray,
@@ -65,7 +66,7 @@ def spread(
     return moved
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def gather(
     cells: np.ndarray,
     worth: np.ndarray,

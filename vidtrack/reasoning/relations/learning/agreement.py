@@ -6,9 +6,9 @@ Counting the changes in the labels would give far lower rates, and a filter that
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.optimize import minimize
 
+from vidtrack.compiled import compiled
 from vidtrack.reasoning.relations.learning.cues import CueShifts
 from vidtrack.reasoning.relations.learning.examples import Changes, own_cues, well_shown
 from vidtrack.reasoning.relations.learning.steering import log_densities
@@ -101,7 +101,7 @@ def _steps(model: RelationModel, examples: np.ndarray) -> _Steps:
     )
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _filtered(
     links: np.ndarray, odds: np.ndarray, opening: np.ndarray, steps: _Steps
 ) -> tuple[float, np.ndarray, np.ndarray]:

@@ -137,7 +137,7 @@ def _window_pixels(
 
 
 @kernel
-def _gain(pixels: np.ndarray, cells: np.ndarray, right: int, down: int) -> float:
+def _gain(pixels: np.ndarray, cells: np.ndarray, right: int, down: int) -> f32:
     """What the object would explain, here, that nothing else does, as a share of the object."""
     gain, mass = f32(0), f32(1e-6)
     for i in range(len(cells)):

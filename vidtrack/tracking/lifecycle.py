@@ -17,6 +17,7 @@ MIN_TRAVEL = 0.025  # of the picture's diagonal
 STIRRING_SECONDS = 1.4
 STIRRING_SHARES = 0.04, 0.45  # of its pixels, each frame; more, without travelling, is water or a screen
 SMALL, LARGE, TALL = 0.003, 0.02, 0.1  # of the picture's area, and of its height
+LOOMING, LOOMING_FRAMES = 0.2, 4  # of the picture's area; a lamp that is switched on takes fewer frames
 UNDERSIZED = 0.55  # of the height that the size model expects
 SPECK = 0.12  # of another's area
 SET_DOWN_SECONDS = 3.0  # a ghost would have been cleared by then
@@ -36,6 +37,7 @@ def gather_proof(
 ) -> None:
     """Clocks, flicker and rain come and go on the spot. Objects travel, or at least keep stirring."""
     target.agreement += iou(sighting.edges, target.edges)
+    target.swelling += sighting.area > 1.15 * target.last_sighting.area
     moved = []
     for low, high in (0, 2), (1, 3):
         near, far = sighting.edges[low] - target.origin[low], sighting.edges[high] - target.origin[high]
@@ -59,7 +61,7 @@ def is_proved(
         age < settings.confirm_seconds - 1e-6 and not _hurries(target, share)
     ):
         return False
-    if sighting.detected or (share > LARGE and sighting.seated):
+    if sighting.detected or (share > LARGE and sighting.seated) or _looms(target, sighting, size):
         return True
     unsteady = target.agreement < STEADINESS * (target.sightings - 2) and share < LARGE
     if unsteady or (sighting.crowded and sighting.visible < 0.5):
@@ -73,7 +75,7 @@ def is_proved(
 
 def is_beyond_doubt(target: Target, sighting: Sighting, size: Size) -> bool:
     """More than clutter does by chance: it is solid and large, or has gone a long way in one shape."""
-    if sighting.detected or sighting.seated:
+    if sighting.detected or sighting.seated or _looms(target, sighting, size):
         return True
     share = sighting.area / (size[0] * size[1])
     if share > CLOSE_UP and sighting.area > SOLID * area(sighting.edges):
@@ -83,6 +85,12 @@ def is_beyond_doubt(target: Target, sighting: Sighting, size: Size) -> bool:
     return (
         share > SMALL and target.sightings >= FAR_STRIDES and target.agreement > FIRM * (target.sightings - 1)
     )
+
+
+def _looms(target: Target, sighting: Sighting, size: Size) -> bool:
+    """So close that it never fits in the picture, and so cannot be seen to travel: it sweeps in."""
+    huge = sighting.area > LOOMING * size[0] * size[1] and at_border(sighting.edges, size)
+    return huge and target.swelling >= LOOMING_FRAMES and target.seen - target.born < STIRRING_SECONDS
 
 
 def _hurries(target: Target, share: float) -> bool:

@@ -45,6 +45,7 @@ class Target:
     agreement: float = 0.0  # the sum over its sightings of their overlap with the prediction
     travelled: float = 0.0
     strides: int = 0  # the frames in which it got further than ever
+    swelling: int = 0  # the frames in which it grew markedly
     stirring: float = 0.0  # for how long its pixels have been changing
     set_down: bool = False  # it came off another object, as a bag does
     twin: Target | None = None

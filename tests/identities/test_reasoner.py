@@ -159,10 +159,10 @@ def test_runs_are_repeatable():
 def test_memory_is_bounded():
     reasoner = IdentityReasoner(IdentitySettings(remember_people=3), HALL)
     blocks = []
-    for visit in range(300):
+    for visit in range(700):
         for result in recording(walk(visit, 0, DOOR, DOOR + 1, colour=visit % 8), after=0):
             reasoner.process(replace(result, time=result.time + 1.6 * visit))
-        if visit in (99, 299):
+        if visit in (299, 699):  # caches have filled by the first
             gc.collect()
             blocks.append(sys.getallocatedblocks())
-    assert blocks[1] - blocks[0] < 150
+    assert blocks[1] - blocks[0] < 300  # under one a visit

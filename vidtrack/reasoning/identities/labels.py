@@ -67,10 +67,13 @@ class Labels:
 
     def _granted(self, result: Result, numbers: Mapping[int, int], owners: Owners) -> dict[int, int]:
         """A different key for each track. An estimate whose person has been seen elsewhere gets none."""
+        # Only a newcomer may take over from an estimate: a track shown beside it is someone else.
+        estimated = {self._keys.get(t.id): t.id for t in result.tracks if t.state is State.OCCLUDED}
         claims = [
             claim
             for track in result.tracks
             for claim in self._claims(track, numbers[track.id], owners.get(numbers[track.id], {}))
+            if track.id not in self._keys or estimated.get(claim.key, track.id) == track.id
         ]
         keys: dict[int, int] = {}
         for _, track, key in sorted(claims, reverse=True):

@@ -14,6 +14,7 @@ from vidtrack.errors import InputError
 from vidtrack.output.report.outcome import Outcome
 
 _CONNECT_SECONDS = 10
+_SCHEDULER_LOST = "the scheduler was lost; start it and run this again to go on"
 _LOCAL_CONFIG = {
     # By default a worker that is still restarting after 15 s is closed for good, and the batch would hang.
     "distributed.deploy.lost-worker-timeout": "365d",
@@ -43,7 +44,13 @@ def run_on_cluster(
 def _run(client: Client, tasks: Sequence[Task], suspects: list[Task]) -> Iterator[Outcome]:
     """Tasks whose workers keep dying are added to `suspects`, and have no outcome."""
     # Bound methods, as dask would take the fields of a dataclass argument apart.
-    futures = client.map(_call, [task.run for task in tasks], key="vidtrack", pure=False)
+    try:
+        futures = client.map(_call, [task.run for task in tasks], key="vidtrack", pure=False)
+    except Exception:  # dask has no one error for a connection that has just dropped
+        if client.status == "running":
+            raise
+        yield from (task.failure(_SCHEDULER_LOST) for task in tasks)
+        return
     task_of = dict(zip(futures, tasks, strict=True))
     for future in as_completed(futures, loop=client.loop):
         try:
@@ -51,7 +58,7 @@ def _run(client: Client, tasks: Sequence[Task], suspects: list[Task]) -> Iterato
         except KilledWorker:
             suspects.append(task_of[future])
         except CancelledError:
-            yield task_of[future].failure("the scheduler was lost; start it and run this again to go on")
+            yield task_of[future].failure(_SCHEDULER_LOST)
         except Exception as error:
             yield task_of[future].failure(f"the cluster could not run it: {type(error).__name__}: {error}")
         future.release()  # or dask would run it again should its worker die later

@@ -16,7 +16,7 @@ TRAVEL = 0.4  # object sizes
 MIN_TRAVEL = 0.025  # of the picture's diagonal
 STIRRING_SECONDS = 1.4
 STIRRING_SHARES = 0.04, 0.45  # of its pixels, each frame; more, without travelling, is water or a screen
-SMALL, LARGE, TALL = 0.003, 0.02, 0.1  # of the picture's area, and of its height
+TINY, SMALL, LARGE, TALL = 0.0015, 0.003, 0.02, 0.1  # of the picture's area, and of its height
 LOOMING, LOOMING_FRAMES = 0.2, 4  # of the picture's area; a lamp that is switched on takes fewer frames
 UNDERSIZED = 0.55  # of the height that the size model expects
 SPECK = 0.12  # of another's area
@@ -25,7 +25,7 @@ SET_DOWN_SECONDS = 3.0  # a ghost would have been cleared by then
 # Among clutter, any of these will do.
 CLOSE_UP, SOLID = 0.06, 0.45  # of the picture's area, and of its own box
 FAR, FAR_STRIDES = 0.07, 8  # of the picture's diagonal
-FIRM = 0.82  # overlap with its prediction
+FAR_STEADINESS, FIRM = 0.67, 0.82  # overlap with its prediction
 
 UNPROVED_LOST_SECONDS, UNPROVED_HIDDEN_SECONDS = 0.15, 0.3
 AT_BORDER_SECONDS = 0.25
@@ -80,11 +80,12 @@ def is_beyond_doubt(target: Target, sighting: Sighting, size: Size) -> bool:
     share = sighting.area / (size[0] * size[1])
     if share > CLOSE_UP and sighting.area > SOLID * area(sighting.edges):
         return True
-    if target.strides >= FAR_STRIDES and target.travelled > max(target.motion.size, FAR * math.hypot(*size)):
-        return True
-    return (
-        share > SMALL and target.sightings >= FAR_STRIDES and target.agreement > FIRM * (target.sightings - 1)
+    agreement = target.agreement / (target.sightings - 1)
+    far = target.strides >= FAR_STRIDES and target.travelled > max(
+        target.motion.size, FAR * math.hypot(*size)
     )
+    firm = share > SMALL and target.sightings >= FAR_STRIDES and agreement > FIRM
+    return firm or (far and agreement > FAR_STEADINESS)
 
 
 def _looms(target: Target, sighting: Sighting, size: Size) -> bool:
@@ -101,7 +102,10 @@ def _hurries(target: Target, share: float) -> bool:
 
 def _travels(target: Target, share: float, size: Size) -> bool:
     far = max(TRAVEL * target.motion.size + 2, MIN_TRAVEL * math.hypot(*size))
-    return target.travelled > far and target.strides >= (MIN_STRIDES if share > SMALL else SMALL_STRIDES)
+    age = target.seen - target.born
+    creeps = share < TINY and age > 2 and target.stirring < age / 4  # as a digit does while it is learned
+    strides = MIN_STRIDES if share > SMALL else SMALL_STRIDES
+    return target.travelled > far and target.strides >= strides and not creeps
 
 
 def _stirs(target: Target, share: float, size: Size) -> bool:

@@ -31,7 +31,8 @@ def run_on_cluster(
     tasks: Sequence[Task], workers: int, scheduler: str | None
 ) -> Generator[Outcome, None, None]:
     # Its tracebacks would only repeat what the table says.
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    for part in "client", "batched":
+        logging.getLogger(f"distributed.{part}").setLevel(logging.CRITICAL)
     with _connected(scheduler) if scheduler else _local(workers) as client:
         suspects: list[Task] = []
         yield from _run(client, tasks, suspects)

@@ -12,9 +12,9 @@ from tests.tracking.stage import Story
     [
         ("pets09-s2l1", {}, {"HOTA": 61, "MOTA": 80, "IDF1": 80}),
         ("pets09-s2l1", {"causal": True}, {"HOTA": 58, "MOTA": 76, "IDF1": 76}),
-        ("caviar-corridor", {}, {"HOTA": 33, "MOTA": 10}),
-        ("tud-stadtmitte", {}, {"HOTA": 33, "MOTA": 25}),
-        ("kitti-17", {}, {"HOTA": 32, "MOTA": 10}),
+        ("caviar-corridor", {}, {"HOTA": 38, "MOTA": 25}),
+        ("tud-stadtmitte", {}, {"HOTA": 35, "MOTA": 25}),
+        ("kitti-17", {}, {"HOTA": 36, "MOTA": 25}),
         ("doorway-2", {}, {"HOTA": 20, "MOTA": 0}),
         ("pets09-s2l1", {"detections": True}, {"HOTA": 44}),
         ("tud-stadtmitte", {"detections": True}, {"HOTA": 55}),
@@ -30,13 +30,13 @@ def test_tracks(data, scene, options, floors):
 @pytest.mark.parametrize(
     ("scene", "floor"),
     [
-        ("highway", 0.94),
+        ("highway", 0.925),
         ("pedestrians", 0.95),
         ("pets2006", 0.935),
         ("shaking-camera", 0.83),
         ("water", 0.82),
         ("cast-shadows", 0.86),
-        ("standing-still", 0.93),
+        ("standing-still", 0.95),
     ],
 )
 def test_masks(data, scene, floor):

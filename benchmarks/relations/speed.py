@@ -8,6 +8,8 @@ import time
 from collections import deque
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from benchmarks.measure import DATA, VIDTRACK, cost_of, publish
 from benchmarks.relations.figures import related
 from benchmarks.relations.walkers import crowd, unlabelled, write_tracks
@@ -67,4 +69,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    with threadpool_limits(1):  # as the command does; idle BLAS threads spin, and would count as work
+        main()

@@ -31,9 +31,21 @@ class Background:
         previous, self._picture = picture if self._picture is None else self._picture, picture
         self.light = fit_light(picture, self.mean, covered, self.light)
         evidence, flags = np.zeros((2, *covered.shape), np.uint8)
-        keenness, fused = np.float32(self._settings.sensitivity**2), np.float32(self._settings.fusion)
-        model = self.mean, self.variance, self.light
-        kernels.weigh(picture, previous[0], *model, keenness, fused, evidence, flags, self._texture_errors)
+        kernels.weigh(
+            picture.reshape(3, -1),
+            previous[0].ravel(),
+            covered.shape[1],
+            self.mean.reshape(3, -1),
+            self.variance.reshape(3, -1),
+            self.light,
+            np.float32(self._settings.sensitivity**2),
+            np.float32(self._settings.fusion),
+            evidence.ravel(),
+            flags.ravel(),
+            self._texture_errors.ravel(),
+        )
+        kernels.copy_to_rim(evidence)
+        kernels.copy_to_rim(flags)
         return evidence, flags
 
     def learn(self, openness: np.ndarray, seconds: float) -> None:

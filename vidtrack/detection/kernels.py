@@ -52,6 +52,7 @@ def _within(squared: f32, allowance: tuple[f32, f32], change: f32) -> np.bool:
 def weigh(
     picture: np.ndarray,
     previous: np.ndarray,
+    width: int,
     mean: np.ndarray,
     variance: np.ndarray,
     light: np.ndarray,
@@ -61,51 +62,61 @@ def weigh(
     flags: np.ndarray,
     texture_errors: np.ndarray,
 ) -> None:
-    """Fill `evidence` (0 to 255) that each pixel is foreground. With `fused` 0, colour alone counts."""
+    """Fill `evidence` (0 to 255) that each pixel is foreground. With `fused` 0, colour alone counts.
+
+    Each plane comes as one long row, since the odd pixels at the end of every short one would cost a
+    third of the time. So the results on the picture's rim mean nothing.
+    """
     gain, offset, saturation, u_offset, v_offset = light[0], light[1], light[2], light[3], light[4]
-    height, width = previous.shape
-    for y in range(height):
-        up, down = max(y - 1, 0), min(y + 1, height - 1)
-        for left in range(width - 2):
-            x, right = left + 1, left + 2
-            luma, expected = f32(picture[0, y, x]), gain * mean[0, y, x] + offset
-            ratio = max(luma - f32(8), f32(8)) / max(expected - f32(8), f32(8))
-            lit = min(ratio, f32(1.5))
+    for up in range(max(len(previous) - 2 * width, 0)):
+        i = np.uint64(up + width)  # unsigned, or every index would be checked for being negative
+        left, right, down = i - np.uint64(1), i + np.uint64(1), i + np.uint64(width)
+        luma, expected = f32(picture[0, i]), gain * mean[0, i] + offset
+        ratio = max(luma - f32(8), f32(8)) / max(expected - f32(8), f32(8))
+        lit = min(ratio, f32(1.5))
 
-            # Light scales the background's gradients; an object replaces them.
-            across = gain * (mean[0, y, right] - mean[0, y, left])
-            along = gain * (mean[0, down, x] - mean[0, up, x])
-            slack = EDGE_SLACK * EDGE_SLACK * _squares(across, along)
-            texture = _squares(
-                f32(picture[0, y, right]) - f32(picture[0, y, left]) - lit * across,
-                f32(picture[0, down, x]) - f32(picture[0, up, x]) - lit * along,
-            )
-            texture_noise = variance[2, y, x] + slack
+        # Light scales the background's gradients; an object replaces them.
+        across = gain * (mean[0, right] - mean[0, left])
+        along = gain * (mean[0, down] - mean[0, up])
+        slack = EDGE_SLACK * EDGE_SLACK * _squares(across, along)
+        texture = _squares(
+            f32(picture[0, right]) - f32(picture[0, left]) - lit * across,
+            f32(picture[0, down]) - f32(picture[0, up]) - lit * along,
+        )
+        texture_noise = variance[2, i] + slack
 
-            u, v = f32(picture[1, y, x]) - f32(128), f32(picture[2, y, x]) - f32(128)
-            usual_u = saturation * (mean[1, y, x] - f32(128)) + u_offset
-            usual_v = saturation * (mean[2, y, x] - f32(128)) + v_offset
-            tint = min(_squares(u - usual_u, v - usual_v), _squares(u - lit * usual_u, v - lit * usual_v))
+        u, v = f32(picture[1, i]) - f32(128), f32(picture[2, i]) - f32(128)
+        usual_u = saturation * (mean[1, i] - f32(128)) + u_offset
+        usual_v = saturation * (mean[2, i] - f32(128)) + v_offset
+        tint = min(_squares(u - usual_u, v - usual_v), _squares(u - lit * usual_u, v - lit * usual_v))
 
-            change, step = luma - expected, luma - f32(previous[y, x])
-            precision = keenness / (variance[0, y, x] + slack + LUMA_FLOOR * LUMA_FLOOR)
-            differs = _ramp(change * change * precision / (LUMA_LIMIT * LUMA_LIMIT))
-            moves = _ramp(step * step * precision / (MOTION_LIMIT * MOTION_LIMIT))
-            tinted = _ramp(keenness * tint / ((variance[1, y, x] + CHROMA_FLOOR**2) * CHROMA_LIMIT**2))
-            textured = _ramp(keenness * texture / ((texture_noise + TEXTURE_FLOOR**2) * TEXTURE_LIMIT**2))
-            excess = max(DARKEST_SHADOW - ratio, ratio / BRIGHTEST_GLOW - f32(1))
-            beyond_light = min(max(f32(5) * excess + f32(0.5), f32(1) - fused), f32(1))
-            total = differs * (LIGHT_WEIGHT + beyond_light + fused * MOTION_WEIGHT * moves)
-            total += CHROMA_WEIGHT * tinted + fused * TEXTURE_WEIGHT * textured
+        change, step = luma - expected, luma - f32(previous[i])
+        precision = keenness / (variance[0, i] + slack + LUMA_FLOOR * LUMA_FLOOR)
+        differs = _ramp(change * change * precision / (LUMA_LIMIT * LUMA_LIMIT))
+        moves = _ramp(step * step * precision / (MOTION_LIMIT * MOTION_LIMIT))
+        tinted = _ramp(keenness * tint / ((variance[1, i] + CHROMA_FLOOR**2) * CHROMA_LIMIT**2))
+        textured = _ramp(keenness * texture / ((texture_noise + TEXTURE_FLOOR**2) * TEXTURE_LIMIT**2))
+        excess = max(DARKEST_SHADOW - ratio, ratio / BRIGHTEST_GLOW - f32(1))
+        beyond_light = min(max(f32(5) * excess + f32(0.5), f32(1) - fused), f32(1))
+        total = differs * (LIGHT_WEIGHT + beyond_light + fused * MOTION_WEIGHT * moves)
+        total += CHROMA_WEIGHT * tinted + fused * TEXTURE_WEIGHT * textured
 
-            soft = (ratio > SOFT_RATIOS[0]) & (ratio < SOFT_RATIOS[1]) & _within(tint, SOFT_TINT, change)
-            soft &= _within(texture - texture_noise, SOFT_TEXTURE, change)
-            dark = (ratio < DARK_RATIO) & _within(tint, DARK_TINT, change)
-            evidence[y, x] = np.int32(f32(255) * min(total, f32(1)))
-            flags[y, x] = SOFT * soft + DARK * dark
-            texture_errors[y, x] = texture
-        evidence[y, 0], evidence[y, -1] = evidence[y, min(1, width - 1)], evidence[y, max(width - 2, 0)]
-        flags[y, 0], flags[y, -1] = flags[y, min(1, width - 1)], flags[y, max(width - 2, 0)]
+        soft = (ratio > SOFT_RATIOS[0]) & (ratio < SOFT_RATIOS[1]) & _within(tint, SOFT_TINT, change)
+        soft &= _within(texture - texture_noise, SOFT_TEXTURE, change)
+        dark = (ratio < DARK_RATIO) & _within(tint, DARK_TINT, change)
+        evidence[i] = np.int32(f32(255) * min(total, f32(1)))
+        flags[i] = SOFT * soft + DARK * dark
+        texture_errors[i] = texture
+
+
+@kernel
+def copy_to_rim(plane: np.ndarray) -> None:
+    """Give the outermost pixels the values of their inner neighbours."""
+    height, width = plane.shape
+    for y in range(height if width > 2 else 0):
+        plane[y, 0], plane[y, width - 1] = plane[y, 1], plane[y, width - 2]
+    for x in range(width if height > 2 else 0):
+        plane[0, x], plane[height - 1, x] = plane[1, x], plane[height - 2, x]
 
 
 @inlined

@@ -63,8 +63,8 @@ def _in_one_light(pictures: Sequence[np.ndarray], stabilise: bool) -> list[np.nd
             picture = shifted(picture, undoing(landmarks.find(picture[0], 1, uncovered) or STEADY))
         gain, offset, saturation, u, v = fit_light(picture, typical, uncovered, UNCHANGED)
         if saturation > 0.5:  # night mode has no colours to bring back
-            undo = np.array([1 / gain, -offset / gain, 1 / saturation, -u / saturation, -v / saturation])
-            samples.append(relit(picture, undo))
+            undo = 1 / gain, -offset / gain, 1 / saturation, -u / saturation, -v / saturation
+            samples.append(relit(picture.astype(np.float32), np.array(undo, np.float32)))
     return samples
 
 

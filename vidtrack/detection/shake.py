@@ -27,10 +27,7 @@ class Landmarks:
         """How far they have moved in `luma`, or None if it does not seem to show the same scene."""
         if len(self._places) < MIN_LANDMARKS:
             return STEADY
-        usable = covered[self._places[:, 0], self._places[:, 1]] == 0
-        places, slopes = self._places, self._slopes * np.float32(gain)
-        if np.count_nonzero(usable) >= len(places) / 3:
-            places, slopes = places[usable], slopes[usable]
+        places, slopes = _uncovered(self._places, self._slopes, float(gain), covered)
         unmoved = _mismatch(luma, places, slopes, 0, 0)
         if unmoved < ALIGNED:
             return STEADY
@@ -80,6 +77,22 @@ def _strongest_edges(background: np.ndarray, cell: int) -> tuple[np.ndarray, np.
                         slopes[count, 0], slopes[count, 1] = across, along
             count += best > MIN_CONTRAST
     return places[:count], slopes[:count]
+
+
+@kernel
+def _uncovered(
+    places: np.ndarray, slopes: np.ndarray, gain: float, covered: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The landmarks that no object covers, or all if those are too few, with their slopes at this gain."""
+    free = 0
+    for i in range(len(places)):
+        free += not covered[places[i, 0], places[i, 1]]
+    kept, lit, count = np.empty_like(places), np.empty_like(slopes), 0
+    for i in range(len(places)):
+        for axis in range(2):
+            kept[count, axis], lit[count, axis] = places[i, axis], gain * slopes[i, axis]
+        count += 3 * free < len(places) or not covered[places[i, 0], places[i, 1]]
+    return kept[:count], lit[:count]
 
 
 @kernel

@@ -94,10 +94,11 @@ def _begin_earlier(held: deque[_Held], now: _Held, track: Track, boxes: dict[int
     for past in held:
         box = boxes.get(past.result.number, box)
         if box:
-            past.tracks[track.id] = replace(track, box=box, state=State.NORMAL if first else State.NEW)
+            past.tracks[track.id] = replace(track, box=box, state=State.NORMAL if first else track.state)
             first = first or past
     if first:
         now.tracks[track.id] = replace(track, state=State.NORMAL)
+    if first and track.state is State.NEW:
         _move_event("new", track.id, now, first)
 
 

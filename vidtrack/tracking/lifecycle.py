@@ -6,6 +6,7 @@ import numpy as np
 
 from vidtrack.records import Size
 from vidtrack.settings.tracking import TrackingSettings
+from vidtrack.tracking.close_ups import is_sweeping_by
 from vidtrack.tracking.edges import Edges, area, at_border, extent, gaps, iou, is_upright, share_inside
 from vidtrack.tracking.target import Sighting, Target
 
@@ -17,7 +18,7 @@ MIN_TRAVEL = 0.025  # of the picture's diagonal
 STIRRING_SECONDS = 1.4
 STIRRING_SHARES = 0.04, 0.45  # of its pixels, each frame; more, without travelling, is water or a screen
 TINY, SMALL, LARGE, TALL = 0.0015, 0.003, 0.02, 0.1  # of the picture's area, and of its height
-LOOMING, LOOMING_FRAMES = 0.2, 4  # of the picture's area; a lamp that is switched on takes fewer frames
+LOOMING_FRAMES = 4  # a lamp that is switched on fills the picture in fewer
 UNDERSIZED = 0.55  # of the height that the size model expects
 SPECK = 0.12  # of another's area
 SET_DOWN_SECONDS = 3.0  # a ghost would have been cleared by then
@@ -61,7 +62,7 @@ def is_proved(
         age < settings.confirm_seconds - 1e-6 and not _hurries(target, share)
     ):
         return False
-    if sighting.detected or (share > LARGE and sighting.seated) or _looms(target, sighting, size):
+    if sighting.detected or (share > LARGE and sighting.seated) or _looms(target):
         return True
     unsteady = target.agreement < STEADINESS * (target.sightings - 2) and share < LARGE
     if unsteady or (sighting.crowded and sighting.visible < 0.5):
@@ -75,7 +76,7 @@ def is_proved(
 
 def is_beyond_doubt(target: Target, sighting: Sighting, size: Size) -> bool:
     """More than clutter does by chance: it is solid and large, or has gone a long way in one shape."""
-    if sighting.detected or sighting.seated or _looms(target, sighting, size):
+    if sighting.detected or sighting.seated or _looms(target):
         return True
     share = sighting.area / (size[0] * size[1])
     if share > CLOSE_UP and sighting.area > SOLID * area(sighting.edges):
@@ -88,10 +89,9 @@ def is_beyond_doubt(target: Target, sighting: Sighting, size: Size) -> bool:
     return firm or (far and agreement > FAR_STEADINESS)
 
 
-def _looms(target: Target, sighting: Sighting, size: Size) -> bool:
+def _looms(target: Target) -> bool:
     """So close that it never fits in the picture, and so cannot be seen to travel: it sweeps in."""
-    huge = sighting.area > LOOMING * size[0] * size[1] and at_border(sighting.edges, size)
-    return huge and target.swelling >= LOOMING_FRAMES and target.seen - target.born < STIRRING_SECONDS
+    return is_sweeping_by(target, target.seen) and target.swelling >= LOOMING_FRAMES
 
 
 def _hurries(target: Target, share: float) -> bool:

@@ -68,10 +68,11 @@ class Narrator:
             ),
             frame=frame,
         )
+        arrivals = [target for target in present if target.prologue or target in new]
         prologues = {
-            target.id: [(number, self._box(edges)) for number, edges in target.prologue] for target in new
+            target.id: [(number, self._box(edges)) for number, edges in target.prologue] for target in arrivals
         }
-        for target in new:
+        for target in arrivals:
             target.prologue, target.twin = [], None
         guessed = frozenset(target.id for target in present if target.distinct < frame.time)
         return Account(result, guessed, frozenset(target.id for target in gone if target.merged), prologues)

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
+
+import numpy as np
 
 from vidtrack.records import State
 from vidtrack.tracking.appearance import Appearance
@@ -58,6 +61,8 @@ class Target:
 
     company: dict[Target, float] = field(default_factory=dict)  # when it last shared a blob with each
     typical: bool = False  # its height has been what the size model expects
+    portrait: np.ndarray | None = None  # its colours while it filled the picture
+    portrayed: float = -math.inf  # when it last did
     merged: bool = False  # it turned out to be a piece of another
 
     # What users have been told.

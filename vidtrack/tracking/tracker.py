@@ -8,11 +8,13 @@ import numpy as np
 
 from vidtrack.detection.blobs import Bounds, Foreground
 from vidtrack.detection.size_model import SizeModel
-from vidtrack.records import Blob, Frame
+from vidtrack.records import Blob, Frame, State
 from vidtrack.scene import Scene
 from vidtrack.settings.tracking import TrackingSettings
 from vidtrack.tracking import lifecycle
+from vidtrack.tracking.absences import Absences, portray
 from vidtrack.tracking.appearance import Appearance
+from vidtrack.tracking.close_ups import is_sweeping_by, with_limbs_joined
 from vidtrack.tracking.clutter import Clutter
 from vidtrack.tracking.edges import around, at_border, centre, extent
 from vidtrack.tracking.from_boxes import sightings_of
@@ -48,7 +50,7 @@ class Tracker:
         self.regions = Regions(np.zeros((3, 0, 0), np.uint8))
         self._sizes = SizeModel()
         self._serials, self._ids = count(1), count(1)
-        self._clutter = Clutter()
+        self._clutter, self._absences = Clutter(), Absences()
         self._time = 0.0
 
     def update(self, frame: Frame, picture: np.ndarray, found: Foreground | Sequence[Blob]) -> list[Target]:
@@ -57,7 +59,8 @@ class Tracker:
         elapsed, self._time = max(frame.time - self._time, 0), frame.time
         gone = []
         if self.regions.size != previous.size:
-            gone, self.targets, self._sizes = self.targets, [], SizeModel()
+            gone = self.targets + self._absences.give_up(math.inf)
+            self.targets, self._sizes = [], SizeModel()
         for target in self.targets:
             self._predict(target, min(elapsed, LONGEST_STEP))
         strangers = self._find(frame, found, elapsed)
@@ -72,6 +75,8 @@ class Tracker:
         self.targets += begun
         undo_swaps(self.targets, self.regions, frame.time)
         merge_pieces(self.targets, self.regions, elapsed)
+        self.targets = self._absences.take_leavers(self.targets, self.regions.size)
+        gone += self._absences.give_up(frame.time - self.settings.absent_seconds)
         gone += [
             target
             for target in self.targets
@@ -111,6 +116,8 @@ class Tracker:
 
     def _find(self, frame: Frame, found: Foreground | Sequence[Blob], elapsed: float) -> list[Sighting]:
         if isinstance(found, Foreground):
+            if self._absences.targets or any(is_sweeping_by(target, frame.time) for target in self.targets):
+                found = with_limbs_joined(found, self.targets, frame.time)
             recent = [target for target in self.targets if frame.time - target.seen <= elapsed + RELINK]
             strangers = Survey(self.regions, found, frame.time, elapsed, self.settings.axioms).find(recent)
         else:
@@ -126,6 +133,7 @@ class Tracker:
         target.motion.correct(sighting.edges, sighting.doubts)
         target.last_sighting, target.seen = sighting, self._time
         target.sightings += 1
+        portray(target, sighting, self.regions)
         if sighting.detected or not sighting.crowded or sighting.visible > DISTINCT:
             target.distinct = self._time
         if not sighting.crowded or sighting.visible > LEARNABLE:
@@ -176,14 +184,18 @@ class Tracker:
     def _prove(self, number: int) -> None:
         for target in self.targets:
             if target.sighting and not target.id:
-                if self._is_proved(target, target.sighting):
-                    target.id = next(self._ids)
-                else:
+                if not self._is_proved(target, target.sighting):
                     target.prologue = [*target.prologue[-PROLOGUE_FRAMES:], (number, target.edges)]
+                elif absent := self._absences.recognise(target, self.regions.size):
+                    target.id, target.state = absent.id, State.OCCLUDED
+                else:
+                    target.id = next(self._ids)
 
     def _is_proved(self, target: Target, sighting: Sighting) -> bool:
         size = self.regions.size
         if not lifecycle.is_proved(target, sighting, size, self._usual_height(target), self.settings):
+            return False
+        if self._absences.is_undecided(target, size):
             return False
         if not sighting.detected and any(lifecycle.tags_along(target, other) for other in self.targets):
             return False

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from vidtrack.records import Blob, Size
 from vidtrack.tracking.edges import Edges, area, gaps, scale, share_inside
 from vidtrack.tracking.regions import Regions
-from vidtrack.tracking.target import Sighting
+from vidtrack.tracking.target import Sighting, Target
 
 DOUBT = 0.08  # of a box's size, in each edge of a confident box
 DOUBT_OF_WEAK = 4.0  # how much more at no confidence at all
 MAX_BOXES = 1000
+SHARED = 0.5  # of a missing object, inside the box of another
+DOUBT_OF_SHARED, VISIBLE_IN_SHARED = 3.0, 0.4
 
 
 def sightings_of(blobs: Sequence[Blob], frame_size: Size, regions: Regions) -> list[Sighting]:
@@ -46,3 +48,14 @@ def sightings_of(blobs: Sequence[Blob], frame_size: Size, regions: Regions) -> l
             )
         )
     return sightings
+
+
+def doubt_shared_boxes(targets: Sequence[Target]) -> None:
+    """Where two objects meet, a detector draws one box round both, which is the place of neither."""
+    missing = [target.edges for target in targets if target.id and not target.sighting]
+    for target in targets:
+        box = target.sighting
+        if box and any(share_inside(edges, box.edges) > SHARED for edges in missing):
+            left, top, right, bottom = (DOUBT_OF_SHARED * doubt for doubt in box.doubts)
+            box.doubts, box.crowded = (left, top, right, bottom), True
+            box.visible = min(box.visible, VISIBLE_IN_SHARED)

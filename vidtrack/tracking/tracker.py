@@ -17,7 +17,7 @@ from vidtrack.tracking.appearance import Appearance
 from vidtrack.tracking.close_ups import is_sweeping_by, with_limbs_joined
 from vidtrack.tracking.clutter import Clutter
 from vidtrack.tracking.edges import around, at_border, centre, extent
-from vidtrack.tracking.from_boxes import sightings_of
+from vidtrack.tracking.from_boxes import doubt_shared_boxes, sightings_of
 from vidtrack.tracking.from_foreground import Survey
 from vidtrack.tracking.ignored import in_ignored_zone
 from vidtrack.tracking.matching import match
@@ -127,7 +127,10 @@ class Tracker:
             for target in self.targets
             if not target.sighting or (target.sighting.crowded and target.sighting.visible < SEEKING)
         ]
-        return match(seekers, strangers, self.regions, self.settings.patches)
+        strangers = match(seekers, strangers, self.regions, self.settings.patches)
+        if not isinstance(found, Foreground):
+            doubt_shared_boxes(self.targets)
+        return strangers
 
     def _correct(self, target: Target, sighting: Sighting, elapsed: float) -> None:
         target.motion.correct(sighting.edges, sighting.doubts)

@@ -25,13 +25,20 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """`numba.njit` with these further options."""
 
     def decorate(function: Callable[..., Any]) -> Any:
-        dispatcher = numba.njit(cache=True, nogil=True, **options)(function)
+        dispatcher = numba.njit(**{"nogil": True, "no_cfunc_wrapper": True, **options})(function)
         if numba.version_info.short in _TESTED_RELEASES:
             dispatcher._cache = _QuickCache(function)
+        else:
+            dispatcher.enable_caching()
         return dispatcher
 
     return decorate
 
 
-kernel = compiled(fastmath=True, error_model="numpy")
-inlined = numba.njit(inline="always", fastmath=True, error_model="numpy")  # for helpers inside vector loops
+_ARITHMETIC: dict[str, Any] = {"fastmath": True, "error_model": "numpy"}
+kernel = compiled(**_ARITHMETIC)
+# For a few microseconds' work: taking the GIL back from another thread would cost more than that.
+brief_kernel = compiled(nogil=False, **_ARITHMETIC)
+# Only kernels can call these two, which halves the time to compile them. `inlined` is for vector loops.
+helper = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_ARITHMETIC)
+inlined = numba.njit(inline="always", **_ARITHMETIC)

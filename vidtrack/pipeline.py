@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterable
 from contextlib import closing
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -98,10 +97,8 @@ class Pipeline:
             with self.stopwatch("learning"):
                 subtractor.learn(mask := foreground.mask, self._tracker.shielded(), frame.time)
         with self.stopwatch("states"):
-            account = self._narrator.tell(frame, self._tracker.regions, self._tracker.targets, gone)
-        return replace(
-            account, result=replace(account.result, mask=mask, frame=frame if keep_picture else None)
-        )
+            regions, targets = self._tracker.regions, self._tracker.targets
+            return self._narrator.tell(frame, regions, targets, gone, mask, keep_picture)
 
     def _subtractor_for(self, picture: np.ndarray, time: float) -> Subtractor:
         if self._subtractor is None or self._subtractor.shape != picture.shape:

@@ -1,8 +1,6 @@
 """Time spent per stage, for the summary."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
 from time import perf_counter
 
 
@@ -12,10 +10,16 @@ class Stopwatch:
     def __init__(self) -> None:
         self.seconds: defaultdict[str, float] = defaultdict(float)
 
-    @contextmanager
-    def __call__(self, stage: str) -> Iterator[None]:
-        start = perf_counter()
-        try:
-            yield
-        finally:
-            self.seconds[stage] += perf_counter() - start
+    def __call__(self, stage: str) -> "_Lap":
+        return _Lap(self.seconds, stage)
+
+
+class _Lap:
+    def __init__(self, seconds: defaultdict[str, float], stage: str) -> None:
+        self._seconds, self._stage = seconds, stage
+
+    def __enter__(self) -> None:
+        self._start = perf_counter()
+
+    def __exit__(self, *_: object) -> None:
+        self._seconds[self._stage] += perf_counter() - self._start

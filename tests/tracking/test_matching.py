@@ -10,7 +10,7 @@ from vidtrack.detection.size_model import SizeModel
 from vidtrack.tracking import kalman
 from vidtrack.tracking.appearance import Appearance
 from vidtrack.tracking.matching import LEAST_WEIGHT, assign, divergence, matching_weights
-from vidtrack.tracking.motion import Motion
+from vidtrack.tracking.motion import Motion, advance, correct
 from vidtrack.tracking.patches import patch_prior, patches_of
 
 RED, BLUE, GREY = (90, 100, 200), (70, 190, 110), (120, 128, 128)
@@ -68,8 +68,8 @@ def test_the_assignment_is_the_best_of_all(weights):
 def test_velocity_is_per_second_at_any_rate(steps):
     motion = Motion((0, 0, 20, 50))
     for step, time in zip(steps, np.cumsum(steps), strict=True):
-        motion.advance(step)
-        motion.correct((30 * time, -10 * time, 20 + 30 * time, 50 - 10 * time), (2, 2, 2, 2))
+        advance([motion], step, [False])
+        correct([motion], [(30 * time, -10 * time, 20 + 30 * time, 50 - 10 * time)], [(2, 2, 2, 2)])
     assert motion.velocity == pytest.approx((30, -10), abs=0.5)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from vidtrack.compiled import kernel
+from vidtrack.compiled import brief_kernel
 from vidtrack.detection.shadows import cut_streaks
 
 Bounds = tuple[int, int, int, int]  # left, top, right, bottom
@@ -49,7 +49,7 @@ def find_blobs(evidence: np.ndarray, flags: np.ndarray | None, min_area: float) 
     return Foreground(cv2.threshold(labels, 0, 255, cv2.THRESH_BINARY)[1], labels, bounds, areas, min_area)
 
 
-@kernel
+@brief_kernel
 def _likely(evidence: np.ndarray) -> np.ndarray:
     """255 where the mean of 3 by 3 pixels is above the threshold: four times as quick as OpenCV's blur."""
     height, width = evidence.shape

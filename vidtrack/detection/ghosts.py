@@ -6,7 +6,7 @@ difference, and the other runs on smoothly.
 
 import numpy as np
 
-from vidtrack.compiled import kernel
+from vidtrack.compiled import helper, kernel
 
 EDGE_RATIO = 1.5  # how much stronger the model's edges must be than the picture's
 SETTLED_LESSONS = 11
@@ -39,7 +39,7 @@ def find_ghosts(
     return ghosts
 
 
-@kernel
+@helper
 def _flood(
     picture: np.ndarray,
     model: np.ndarray,
@@ -66,7 +66,7 @@ def _flood(
     return area
 
 
-@kernel
+@helper
 def _is_ghost(
     picture: np.ndarray,
     model: np.ndarray,

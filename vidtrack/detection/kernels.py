@@ -7,7 +7,7 @@ Planes are Y, U, V for pictures and means, and luma, chroma, texture for varianc
 import numpy as np
 from numpy import float32 as f32
 
-from vidtrack.compiled import inlined, kernel
+from vidtrack.compiled import brief_kernel, inlined, kernel
 
 # Each cue is a difference over its usual spread, which is never taken to be below a floor (in grey
 # levels). It counts fully at its limit (in standard deviations).
@@ -109,7 +109,7 @@ def weigh(
         texture_errors[i] = texture
 
 
-@kernel
+@brief_kernel
 def copy_to_rim(plane: np.ndarray) -> None:
     """Give the outermost pixels the values of their inner neighbours."""
     height, width = plane.shape

@@ -5,7 +5,7 @@ A light is five numbers: the gain and offset of brightness, the saturation, and 
 
 import numpy as np
 
-from vidtrack.compiled import kernel
+from vidtrack.compiled import brief_kernel, helper, kernel
 
 UNCHANGED = np.array([1, 0, 1, 0, 0], np.float32)
 SAMPLES, MIN_SAMPLES = 900, 20
@@ -29,7 +29,7 @@ def relit(planes: np.ndarray, light: np.ndarray) -> np.ndarray:
     return lit
 
 
-@kernel
+@brief_kernel
 def fit_light(picture: np.ndarray, mean: np.ndarray, covered: np.ndarray, start: np.ndarray) -> np.ndarray:
     """The light that takes the background `mean` to `picture`, searched for from `start`.
 
@@ -68,7 +68,7 @@ def fit_light(picture: np.ndarray, mean: np.ndarray, covered: np.ndarray, start:
     return light
 
 
-@kernel
+@helper
 def _recognised(picture: np.ndarray, mean: np.ndarray, y: int, x: int) -> float:
     """Near 1 where both have an edge that runs the same way, which holds in any light; else near 0."""
     up, down = max(y - 2, 0), min(y + 2, mean.shape[1] - 1)
@@ -80,7 +80,7 @@ def _recognised(picture: np.ndarray, mean: np.ndarray, y: int, x: int) -> float:
     return (max(2 * (across * seen_across + along * seen_along), 0) / (strengths + FAINT_EDGE**2)) ** 4
 
 
-@kernel
+@helper
 def _weights(seen: np.ndarray, usual: np.ndarray, trust: np.ndarray, light: np.ndarray) -> np.ndarray:
     """Near 1 for the samples that this light explains as well as most, and near 0 for objects."""
     count, total = len(trust), 0.0
@@ -102,7 +102,7 @@ def _weights(seen: np.ndarray, usual: np.ndarray, trust: np.ndarray, light: np.n
     return weights
 
 
-@kernel
+@helper
 def _moments(seen: np.ndarray, usual: np.ndarray, weights: np.ndarray) -> tuple[float, float, float, float]:
     """Weighted means of `usual` and `seen`, the variance of `usual`, and their covariance."""
     total = x = y = xx = xy = 0.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vidtrack.compiled import kernel
+from vidtrack.compiled import brief_kernel, helper, kernel
 from vidtrack.detection.kernels import DARK, SOFT
 
 CLEAR = 50  # evidence below this is plainly background
@@ -43,7 +43,7 @@ def fade_soft_shadows(evidence: np.ndarray, flags: np.ndarray) -> None:
             evidence[y, x] >>= 2 * ((ways[y, x] >= 2) & flags[y, x] & SOFT)
 
 
-@kernel
+@brief_kernel
 def cut_streaks(mask: np.ndarray, flags: np.ndarray, left: int, top: int, width: int, height: int) -> bool:
     """Erase the long, thin, dark streaks that a low sun lays beside a blob. Says whether there were any."""
     runs = np.zeros((height, width), np.int16)  # the length of the dark vertical run that a pixel is in
@@ -72,7 +72,7 @@ def cut_streaks(mask: np.ndarray, flags: np.ndarray, left: int, top: int, width:
     return cut
 
 
-@kernel
+@helper
 def _chain_lengths(runs: np.ndarray, thickest: float, rightwards: bool) -> np.ndarray:
     """For each thin run, how many columns of touching thin runs lead up to it."""
     height, width = runs.shape

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from vidtrack.compiled import kernel
+from vidtrack.compiled import brief_kernel, helper, kernel
 
 Shift = tuple[int, int]  # whole pixels right and down
 STEADY = (0, 0)
@@ -54,7 +54,7 @@ def undoing(shift: Shift) -> Shift:
     return -shift[0], -shift[1]
 
 
-@kernel
+@helper
 def _slope(plane: np.ndarray, y: int, x: int) -> tuple[float, float]:
     return float(plane[y, x + 2]) - float(plane[y, x - 2]), float(plane[y + 2, x]) - float(plane[y - 2, x])
 
@@ -79,7 +79,7 @@ def _strongest_edges(background: np.ndarray, cell: int) -> tuple[np.ndarray, np.
     return places[:count], slopes[:count]
 
 
-@kernel
+@brief_kernel
 def _uncovered(
     places: np.ndarray, slopes: np.ndarray, gain: float, covered: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -95,7 +95,7 @@ def _uncovered(
     return kept[:count], lit[:count]
 
 
-@kernel
+@helper
 def _error(luma: np.ndarray, places: np.ndarray, slopes: np.ndarray, i: int, right: int, down: int) -> float:
     """From 0, when a landmark's slope is found at this shift, to 1."""
     y = min(max(places[i, 0] + down, 2), luma.shape[0] - 3)
@@ -105,7 +105,7 @@ def _error(luma: np.ndarray, places: np.ndarray, slopes: np.ndarray, i: int, rig
     return min(error / (abs(slopes[i, 0]) + abs(slopes[i, 1]) + 4), 1.0)
 
 
-@kernel
+@brief_kernel
 def _mismatch(luma: np.ndarray, places: np.ndarray, slopes: np.ndarray, right: int, down: int) -> float:
     total = 0.0
     for i in range(len(places)):

@@ -4,9 +4,10 @@ from typing import Self
 
 import numpy as np
 
-from vidtrack.compiled import kernel
+from vidtrack.compiled import brief_kernel, helper
 from vidtrack.tracking.edges import Edges
 
+ANYONE = -1  # as an owner: all foreground
 ROWS, COLUMNS = 24, 12
 MARGIN = 0.1  # of the box on each side, for the limbs that stick out of it
 LEVELS = 5  # per colour plane
@@ -39,7 +40,7 @@ class Appearance:
         return self._histogram
 
 
-@kernel
+@helper
 def grid_of(edges: Edges) -> tuple[float, float, float, float]:
     """The left and top of the template's grid over a box, and the width and height of a cell."""
     width, height = edges[2] - edges[0], edges[3] - edges[1]
@@ -52,7 +53,7 @@ def grid_of(edges: Edges) -> tuple[float, float, float, float]:
     )
 
 
-@kernel
+@brief_kernel
 def _learn(
     template: np.ndarray, picture: np.ndarray, owners: np.ndarray, owner: int, edges: Edges, rate: float
 ) -> None:
@@ -66,7 +67,7 @@ def _learn(
             # A cell behind another object is left as it was.
             if owners[y, x] == 0:
                 template[row, column, 0] *= 1 - rate
-            elif owners[y, x] == owner:
+            elif owners[y, x] == owner or owner == ANYONE:
                 template[row, column, 0] += rate * (1 - template[row, column, 0])
                 share = rate / max(template[row, column, 0], 1e-6)
                 for plane in range(3):
@@ -75,7 +76,7 @@ def _learn(
                     )
 
 
-@kernel
+@brief_kernel
 def _elliptical_histogram(template: np.ndarray) -> np.ndarray:
     """Cells count for less towards the ellipse's rim, and each is shared among its nearest bins."""
     bins = np.zeros(BANDS * LEVELS**3, np.float32)

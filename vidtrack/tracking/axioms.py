@@ -1,5 +1,6 @@
 """The six states of Pathan et al., each as an axiom over weights and regions."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from vidtrack.records import State
@@ -50,5 +51,6 @@ _BY_PRECEDENCE = (
 )
 
 
+@lru_cache(maxsize=64)  # most objects are alone, and then have the same facts
 def state_of(it: Facts) -> State:
     return next(state for state, holds in _BY_PRECEDENCE if holds(it))

@@ -6,7 +6,7 @@
 import numpy as np
 from numpy import float32 as f32
 
-from vidtrack.compiled import inlined, kernel
+from vidtrack.compiled import brief_kernel, helper, inlined, kernel
 from vidtrack.detection.blobs import Bounds
 from vidtrack.tracking.appearance import COLUMNS, ROWS, grid_of
 from vidtrack.tracking.regions import SPARE
@@ -16,7 +16,6 @@ ANY_COLOUR = f32(0.3)  # what foreground of the wrong colour is worth, against 1
 BACKGROUND_COST = f32(0.3)
 EVIDENCE = 30.0  # the log-likelihood of a perfect fit, to set against the predicted place
 SEARCH_REGION = 2.5  # standard deviations
-ROUNDS = 2
 OUTSKIRTS = 0.15  # of a box: how far beyond its grid an object may still own pixels
 
 
@@ -27,7 +26,7 @@ def _likeness(luma: f32, u: f32, v: f32) -> f32:
     return ANY_COLOUR + (f32(1) - ANY_COLOUR) / (f32(1) + distance)
 
 
-@kernel
+@helper
 def _claims(
     template: np.ndarray, box: np.ndarray, picture: np.ndarray, mask: np.ndarray, window: Bounds
 ) -> np.ndarray:
@@ -58,8 +57,7 @@ def fit_together(
     """Move each box in turn to where it explains most foreground that the others leave unexplained."""
     height, width = mask.shape
     fitted = boxes.copy()
-    for turn in range(ROUNDS * len(boxes)):
-        me = turn % len(boxes)
+    for me in range(len(boxes)):
         grid = left, top, cell_width, cell_height = grid_of(
             (boxes[me, 0], boxes[me, 1], boxes[me, 2], boxes[me, 3])
         )
@@ -74,25 +72,14 @@ def fit_together(
         if window[2] > window[0] and window[3] > window[1]:
             explained = _explained_by_others(picture, mask, templates, fitted, me, window)
             cells = _cells(templates[me], grid, window)
-            start = round(fitted[me, 0] - boxes[me, 0]), round(fitted[me, 1] - boxes[me, 1])
-            # Later rounds only adjust to where the others went.
-            step = max(max(reach_x, reach_y) // 3, 1)
-            span = (reach_x // step, reach_y // step) if turn < len(boxes) else (1, 1)
-            right, down = _best_move(
-                _window_pixels(picture, explained, mask, window),
-                cells,
-                start,
-                step,
-                span,
-                (reach_x, reach_y),
-                spreads[me],
-            )
+            pixels = _window_pixels(picture, explained, mask, window)
+            right, down = _best_move(pixels, cells, (reach_x, reach_y), spreads[me])
             for side in range(4):
                 fitted[me, side] = boxes[me, side] + (down if side % 2 else right)
     return fitted
 
 
-@kernel
+@helper
 def _explained_by_others(
     picture: np.ndarray, mask: np.ndarray, templates: np.ndarray, boxes: np.ndarray, me: int, window: Bounds
 ) -> np.ndarray:
@@ -107,13 +94,13 @@ def _explained_by_others(
     return explained
 
 
-@kernel
+@helper
 def _cells(template: np.ndarray, grid: tuple[float, float, float, float], window: Bounds) -> np.ndarray:
-    """A row for each cell that the object usually covers: y and x in the window, cover, Y, U, V."""
+    """Every other cell that the object usually covers, as a row: y and x in the window, cover, Y, U, V."""
     left, top, cell_width, cell_height = grid
     cells, count = np.empty((ROWS * COLUMNS, 6), np.float32), 0
     for row in range(ROWS):
-        for column in range(COLUMNS):
+        for column in range(row % 2, COLUMNS, 2):
             cells[count, 0] = np.floor(top + (row + 0.5) * cell_height) - window[1]
             cells[count, 1] = np.floor(left + (column + 0.5) * cell_width) - window[0]
             for k in range(4):
@@ -122,7 +109,7 @@ def _cells(template: np.ndarray, grid: tuple[float, float, float, float], window
     return cells[:count]
 
 
-@kernel
+@helper
 def _window_pixels(
     picture: np.ndarray, explained: np.ndarray, mask: np.ndarray, window: Bounds
 ) -> np.ndarray:
@@ -136,7 +123,7 @@ def _window_pixels(
     return pixels
 
 
-@kernel
+@helper
 def _gain(pixels: np.ndarray, cells: np.ndarray, right: int, down: int) -> f32:
     """What the object would explain, here, that nothing else does, as a share of the object."""
     gain, mass = f32(0), f32(1e-6)
@@ -156,18 +143,13 @@ def _gain(pixels: np.ndarray, cells: np.ndarray, right: int, down: int) -> f32:
     return gain / mass
 
 
-@kernel
+@helper
 def _best_move(
-    pixels: np.ndarray,
-    cells: np.ndarray,
-    start: tuple[int, int],
-    step: int,
-    span: tuple[int, int],
-    reach: tuple[int, int],
-    spread: np.ndarray,
+    pixels: np.ndarray, cells: np.ndarray, reach: tuple[int, int], spread: np.ndarray
 ) -> tuple[int, int]:
     """The most probable move from the predicted place, searched from coarse steps to fine."""
-    best, (best_right, best_down), (span_x, span_y) = -1e9, start, span
+    step = max(max(reach[0], reach[1]) // 3, 1)
+    best, best_right, best_down, span_x, span_y = -1e9, 0, 0, reach[0] // step, reach[1] // step
     while step:
         from_right, from_down = best_right, best_down
         for down in range(from_down - span_y * step, from_down + span_y * step + 1, step):
@@ -181,7 +163,7 @@ def _best_move(
     return best_right, best_down
 
 
-@kernel
+@brief_kernel
 def share_out(
     picture: np.ndarray,
     labels: np.ndarray,

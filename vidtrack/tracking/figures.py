@@ -6,7 +6,7 @@ skyline of their heads. A car has neither.
 
 import numpy as np
 
-from vidtrack.compiled import kernel
+from vidtrack.compiled import helper
 
 MIN_HEIGHT = 10  # pixels
 # All in heights of a figure.
@@ -16,7 +16,7 @@ HEAD_WIDTH, NECK_DEPTH = 0.24, 0.09
 MIN_SPACING = 0.2
 
 
-@kernel
+@helper
 def find_parting(masses: np.ndarray, tops: np.ndarray, bottoms: np.ndarray) -> int:
     """The column between two figures, or -1, given each column's pixels, first row and last row."""
     count = len(masses)
@@ -31,7 +31,7 @@ def find_parting(masses: np.ndarray, tops: np.ndarray, bottoms: np.ndarray) -> i
     return parting if parting >= 0 else _between_heads(skyline, smooth, bottoms, least)
 
 
-@kernel
+@helper
 def _between_bodies(masses: np.ndarray, least: float) -> int:
     best, parting = 1.0, -1
     for x in range(2, len(masses) - 2):
@@ -50,7 +50,7 @@ def _between_bodies(masses: np.ndarray, least: float) -> int:
     return parting
 
 
-@kernel
+@helper
 def _between_heads(skyline: np.ndarray, masses: np.ndarray, bottoms: np.ndarray, least: float) -> int:
     best, parting = NECK_DEPTH, -1
     for x in range(2, len(skyline) - 2):
@@ -70,7 +70,7 @@ def _between_heads(skyline: np.ndarray, masses: np.ndarray, bottoms: np.ndarray,
     return parting
 
 
-@kernel
+@helper
 def _peak_from(profile: np.ndarray, x: int, step: int) -> int:
     """The highest point on one side of a valley, before any deeper valley."""
     peak, floor = x, profile[x]
@@ -80,7 +80,7 @@ def _peak_from(profile: np.ndarray, x: int, step: int) -> int:
     return peak
 
 
-@kernel
+@helper
 def _width_at(profile: np.ndarray, peak: int, level: float, first: int, last: int) -> int:
     left = right = peak
     while left > first and profile[left - 1] > level:

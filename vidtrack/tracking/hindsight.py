@@ -3,6 +3,8 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from operator import add
+from typing import NamedTuple
 
 from vidtrack.records import Box, Event, Result, State, Track
 from vidtrack.tracking.narrator import Account
@@ -19,6 +21,11 @@ class _Held:
     tracks: dict[int, Track]
     events: list[Event]
     guessed: frozenset[int]
+
+
+class _Past(NamedTuple):
+    time: float
+    tracks: dict[int, Track]
 
 
 def with_hindsight(accounts: Iterable[Account]) -> Iterator[Result]:
@@ -46,7 +53,7 @@ def _mended(accounts: Iterable[Account]) -> Iterator[_Held]:
 
 
 def _smoothed(frames: Iterable[_Held]) -> Iterator[Result]:
-    before: deque[_Held] = deque(maxlen=MAX_FRAMES)  # latest first
+    before: deque[_Past] = deque(maxlen=MAX_FRAMES)  # latest first
     after: deque[_Held] = deque()
     for frame in frames:
         after.append(frame)
@@ -56,36 +63,30 @@ def _smoothed(frames: Iterable[_Held]) -> Iterator[Result]:
         yield _release(before, after)
 
 
-def _release(before: deque[_Held], after: deque[_Held]) -> Result:
+def _release(before: deque[_Past], after: deque[_Held]) -> Result:
     """The first frame of `after`, each box averaged over equally many frames on either side."""
     now = after.popleft()
-    while before and now.result.time - before[-1].result.time > SMOOTHING_SECONDS + 1e-6:
+    while before and now.result.time - before[-1].time > SMOOTHING_SECONDS + 1e-6:
         before.pop()
-    tracks = []
-    for identity, track in sorted(now.tracks.items()):
-        boxes = [track.box]
-        for past, future in zip(before, after, strict=False):
-            if (
-                identity not in past.tracks
-                or identity not in future.tracks
-                or future.tracks[identity].state is State.EXIT
-            ):
-                break
-            pair = past.tracks[identity].box, future.tracks[identity].box
-            if not _is_midway(track.box, *pair):
-                break
-            boxes += pair
-        tracks.append(replace(track, box=Box(*[sum(side) / len(boxes) for side in zip(*boxes, strict=True)])))
-    result = replace(now.result, tracks=tuple(tracks), events=tuple(now.events))
-    now.result = replace(now.result, frame=None, mask=None)  # only its boxes are still needed
-    before.appendleft(now)
-    return result
+    around = [(past.tracks, future.tracks) for past, future in zip(before, after, strict=False)]
+    tracks = tuple([replace(track, box=_averaged(track, around)) for _, track in sorted(now.tracks.items())])
+    before.appendleft(_Past(now.result.time, now.tracks))
+    return replace(now.result, tracks=tracks, events=tuple(now.events))
 
 
-def _is_midway(box: Box, earlier: Box, later: Box) -> bool:
+def _averaged(track: Track, around: list[tuple[dict[int, Track], dict[int, Track]]]) -> Box:
     """Jitter is smoothed away; a real burst or turn is not."""
-    bend = max([abs(a + b - 2 * side) for side, a, b in zip(box, earlier, later, strict=True)]) / 2
-    return bend < JITTER * max(box.width, box.height)
+    x, y, w, h = left, top, width, height = track.box
+    count, limit = 1, 2 * JITTER * max(w, h)
+    for past, future in around:
+        earlier, later = past.get(track.id), future.get(track.id)
+        if not earlier or not later or later.state is State.EXIT:
+            break
+        xs, ys, ws, hs = map(add, earlier.box, later.box)
+        if max(abs(xs - 2 * x), abs(ys - 2 * y), abs(ws - 2 * w), abs(hs - 2 * h)) >= limit:
+            break
+        left, top, width, height, count = left + xs, top + ys, width + ws, height + hs, count + 2
+    return Box(left / count, top / count, width / count, height / count)
 
 
 def _begin_earlier(held: deque[_Held], now: _Held, track: Track, boxes: dict[int, Box]) -> None:

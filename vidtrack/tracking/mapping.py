@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vidtrack.compiled import kernel
+from vidtrack.compiled import brief_kernel
 from vidtrack.detection.blobs import Foreground
 from vidtrack.tracking.edges import Edges, around, centre, extent, gaps, is_upright, share_inside, union
 from vidtrack.tracking.parts import FIGURE, adjoins, stands_alone
@@ -93,7 +93,7 @@ def _hosts_of_scrap(blob: int, foreground: Foreground, links: Links) -> list[Tar
     return hosts
 
 
-@kernel
+@brief_kernel
 def overlaps(labels: np.ndarray, count: int, boxes: np.ndarray) -> np.ndarray:
     """The pixels of each blob (column) inside each box (row)."""
     height, width = labels.shape

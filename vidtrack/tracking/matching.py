@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from vidtrack.compiled import brief_kernel
 from vidtrack.tracking.appearance import Appearance
 from vidtrack.tracking.edges import around, centre, extent, gaps
 from vidtrack.tracking.patches import patch_prior, patches_of
@@ -73,8 +74,16 @@ def place_prior(target: Target, stranger: Sighting) -> float:
 
 def divergence(seen: Appearance, known: Appearance) -> float:
     """The smoothed Kullback-Leibler divergence between two elliptical histograms."""
-    floor = SMOOTHING / len(seen.histogram)
-    return max(float(seen.histogram @ np.log((seen.histogram + floor) / (known.histogram + floor))), 0)
+    return _divergence(seen.histogram, known.histogram)
+
+
+@brief_kernel
+def _divergence(seen: np.ndarray, known: np.ndarray) -> float:
+    floor, total = SMOOTHING / len(seen), 0.0
+    for i in range(len(seen)):
+        if seen[i]:
+            total += seen[i] * np.log((seen[i] + floor) / (known[i] + floor))
+    return max(total, 0.0)
 
 
 def likelihood(seen: Appearance, known: Appearance) -> float:

@@ -1,10 +1,11 @@
-"""One object's Kalman filter, on real elapsed time."""
+"""A Kalman filter for each object, on real elapsed time."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from vidtrack.compiled import kernel
+from vidtrack.compiled import brief_kernel, helper
 from vidtrack.tracking.edges import Edges, centre, extent, scale
 from vidtrack.tracking.kalman import predict, update
 
@@ -21,7 +22,11 @@ FIRST_GROWTH, GROWTH, GROWTH_PER_SPEED, GROWTH_SECONDS = 0.3, 0.06, 0.05, 1.0
 _X, _Y, _WIDTH, _HEIGHT, _X_SPEED, _Y_SPEED, _GROWTH = range(7)
 _EDGES_OF_STATE = np.zeros((4, 7))
 _EDGES_OF_STATE[:, :4] = [1, 0, -0.5, 0], [0, 1, 0, -0.5], [1, 0, 0.5, 0], [0, 1, 0, 0.5]
-_DIAGONAL = np.eye(4)
+
+# A filterpy step costs little more for several objects than for one, if each is a block of one matrix.
+_AT_ONCE = 8
+_BLOCKS = [slice(7 * i, 7 * i + 7) for i in range(_AT_ONCE)]
+_EDGES_OF_STATES = [np.kron(np.eye(count), _EDGES_OF_STATE) for count in range(_AT_ONCE + 1)]
 
 
 class Motion:
@@ -43,19 +48,6 @@ class Motion:
         """The standard deviation of the centre, across and down."""
         return math.sqrt(self._covariance[_X, _X]), math.sqrt(self._covariance[_Y, _Y])
 
-    def advance(self, seconds: float, at_border: bool = False) -> None:
-        reshaping = RESHAPING_AT_BORDER if at_border else RESHAPING
-        model = _dynamics(self._state, self.size, seconds, reshaping, at_border)
-        self._state, self._covariance = predict(self._state, self._covariance, *model)
-        self._refresh()
-
-    def correct(self, edges: Edges, doubts: Edges) -> None:
-        noise = _DIAGONAL * [doubt * doubt for doubt in doubts]
-        self._state, self._covariance = update(
-            self._state, self._covariance, np.array(edges), noise, _EDGES_OF_STATE
-        )
-        self._refresh()
-
     def place(self, edges: Edges) -> None:
         """Jump to a box without taking the jump for speed."""
         self._state[:4] = *centre(edges), *extent(edges)
@@ -68,17 +60,58 @@ class Motion:
 
     def _refresh(self) -> None:
         x, y, width, height, x_speed, y_speed, _ = self._state.tolist()
-        across, down = width / 2 if width > 2 else 1.0, height / 2 if height > 2 else 1.0
-        self.edges, self.velocity = (x - across, y - down, x + across, y + down), (x_speed, y_speed)
-        self.size = scale(self.edges)
+        width, height = width if width > 2 else 2.0, height if height > 2 else 2.0
+        self.edges = x - width / 2, y - height / 2, x + width / 2, y + height / 2
+        self.velocity, self.size = (x_speed, y_speed), scale(self.edges)
 
 
-@kernel
+def advance(motions: Sequence[Motion], seconds: float, at_border: Sequence[bool]) -> None:
+    for first in range(0, len(motions), _AT_ONCE):
+        some = slice(first, first + _AT_ONCE)
+        state, covariance = _joined(motions[some])
+        sizes = np.array([motion.size for motion in motions[some]])
+        model = _dynamics(state, sizes, seconds, np.array(at_border[some]))
+        _hand_back(motions[some], *predict(state, covariance, *model))
+
+
+def correct(motions: Sequence[Motion], edges: Sequence[Edges], doubts: Sequence[Edges]) -> None:
+    for first in range(0, len(motions), _AT_ONCE):
+        some = slice(first, first + _AT_ONCE)
+        measured, noise = np.array(edges[some], float).ravel(), np.diag(np.square(doubts[some]).ravel())
+        model = noise, _EDGES_OF_STATES[len(motions[some])]
+        _hand_back(motions[some], *update(*_joined(motions[some]), measured, *model))
+
+
+def _joined(motions: Sequence[Motion]) -> tuple[np.ndarray, np.ndarray]:
+    covariance = np.zeros((7 * len(motions), 7 * len(motions)))
+    for block, motion in zip(_BLOCKS, motions, strict=False):
+        covariance[block, block] = motion._covariance
+    return np.concatenate([motion._state for motion in motions]), covariance
+
+
+def _hand_back(motions: Sequence[Motion], state: np.ndarray, covariance: np.ndarray) -> None:
+    for block, motion in zip(_BLOCKS, motions, strict=False):
+        motion._state, motion._covariance = state[block], covariance[block, block]
+        motion._refresh()
+
+
+@brief_kernel
 def _dynamics(
-    state: np.ndarray, size: float, seconds: float, reshaping: float, at_border: bool
+    states: np.ndarray, sizes: np.ndarray, seconds: float, at_border: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The transition and process noise of one step."""
-    transition, noise = np.zeros((7, 7)), np.zeros((7, 7))
+    transition, noise = np.zeros((len(states), len(states))), np.zeros((len(states), len(states)))
+    for i in range(len(sizes)):
+        at = slice(7 * i, 7 * i + 7)
+        _fill_step(states[at], sizes[i], seconds, at_border[i], transition[at, at], noise[at, at])
+    return transition, noise
+
+
+@helper
+def _fill_step(
+    state: np.ndarray, size: float, seconds: float, at_border: bool, transition: np.ndarray, noise: np.ndarray
+) -> None:
+    reshaping = RESHAPING_AT_BORDER if at_border else RESHAPING
     for i in range(7):
         transition[i, i] = 1
     for side in _WIDTH, _HEIGHT:
@@ -95,4 +128,3 @@ def _dynamics(
     # What moves up or down the picture is going away or coming closer.
     transition[_GROWTH, _GROWTH] = math.exp(-seconds / GROWTH_SECONDS)
     noise[_GROWTH, _GROWTH] = (GROWTH + GROWTH_PER_SPEED * min(abs(state[_Y_SPEED]) / size, 6)) ** 2 * seconds
-    return transition, noise

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vidtrack.records import Box, Event, Frame, Result, State, Track
-from vidtrack.tracking.appearance import Appearance
+from vidtrack.tracking.appearance import ANYONE
 from vidtrack.tracking.axioms import Facts, state_of
 from vidtrack.tracking.edges import Edges, extent, intersection
 from vidtrack.tracking.matching import likelihood
@@ -37,7 +37,13 @@ class Narrator:
         self._time = 0.0
 
     def tell(
-        self, frame: Frame, regions: Regions, targets: Sequence[Target], gone: Sequence[Target]
+        self,
+        frame: Frame,
+        regions: Regions,
+        targets: Sequence[Target],
+        gone: Sequence[Target],
+        mask: np.ndarray | None,
+        keep_picture: bool,
     ) -> Account:
         present, gone = [target for target in targets if target.id], [target for target in gone if target.id]
         # Before the sizes change: those that go because the picture changed size belong to the old one.
@@ -66,11 +72,13 @@ class Narrator:
                 Event(frame.time, frame.number, kind, tuple(target.id for target in who))
                 for kind, who in happenings
             ),
-            frame=frame,
+            frame=frame if keep_picture else None,
+            mask=mask,
         )
         arrivals = [target for target in present if target.prologue or target in new]
         prologues = {
-            target.id: [(number, self._box(edges)) for number, edges in target.prologue] for target in arrivals
+            target.id: [(number, self._box(edges)) for number, edges in target.prologue]
+            for target in arrivals
         }
         for target in arrivals:
             target.prologue, target.twin = [], None
@@ -79,29 +87,22 @@ class Narrator:
 
     def _weigh_rivals(self, rivals: dict[Target, list[Target]], regions: Regions, elapsed: float) -> None:
         """The object in front still looks like itself, and usually has its feet lower in the picture."""
-        anyone = None
         for target, others in rivals.items():
             if not others or not target.sighting:
                 target.prominence = 0.0
                 continue
-            anyone = np.minimum(regions.owners, 1) if anyone is None else anyone
             ahead = (target.edges[3] - max(other.edges[3] for other in others)) / extent(target.edges)[1]
-            weight = likelihood(Appearance.of(regions.picture, anyone, 1, target.edges), target.appearance)
+            weight = likelihood(regions.appearance(ANYONE, target.edges), target.appearance)
             weight *= 1.1 + math.tanh(DEPTH_PRIOR * ahead)
             rate = 1 - math.exp(-elapsed / 0.3) if target.prominence else 1.0
             target.prominence += rate * (weight - target.prominence)
 
     def _apply_axioms(self, target: Target, rivals: list[Target]) -> State:
-        facts = Facts(
-            previous=target.state,
-            in_search_region=target.sighting is not None,
-            weight=target.prominence,
-            rival_weights=tuple(rival.prominence for rival in rivals),
-        )
-        target.state = state_of(facts)
-        in_front = [rival for rival in rivals if rival.prominence > target.prominence]
-        hidden = target.state is State.OCCLUDED
-        target.parent = max(in_front, key=lambda rival: rival.prominence).id if hidden and in_front else None
+        weights = tuple([rival.prominence for rival in rivals])
+        target.state = state_of(Facts(target.state, True, bool(target.sighting), target.prominence, weights))
+        in_front = max(rivals, key=lambda rival: rival.prominence) if rivals else target
+        hidden = target.state is State.OCCLUDED and in_front.prominence > target.prominence
+        target.parent = in_front.id if hidden else None
         return target.state
 
     def _track(self, target: Target, state: State) -> Track:

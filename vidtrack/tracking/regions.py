@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vidtrack.compiled import kernel
+from vidtrack.compiled import brief_kernel, helper
 from vidtrack.detection.blobs import Bounds
 from vidtrack.tracking.appearance import Appearance
 from vidtrack.tracking.edges import Edges, area
@@ -46,14 +46,14 @@ class Regions:
             bottom == height and bottom - top > 0.3 * height and right - left > 0.4 * width
         ):
             return None
-        parting = left + find_parting(*_columns(self.owners, owner, bounds))
+        parting = left + _parting(self.owners, owner, bounds)
         return ((left, top, parting, bottom), (parting, top, right, bottom)) if parting > left else None
 
     def appearance(self, owner: int, edges: Edges) -> Appearance:
         return Appearance.of(self.picture, self.owners, owner, edges)
 
 
-@kernel
+@brief_kernel
 def _rename(source: np.ndarray, old: int, bounds: Bounds, target: np.ndarray, new: int) -> None:
     for y in range(bounds[1], bounds[3]):
         for x in range(bounds[0], bounds[2]):
@@ -61,7 +61,7 @@ def _rename(source: np.ndarray, old: int, bounds: Bounds, target: np.ndarray, ne
                 target[y, x] = new
 
 
-@kernel
+@helper
 def _columns(owners: np.ndarray, owner: int, bounds: Bounds) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each column's count of pixels, its first row, and the row after its last."""
     left, top, right, bottom = bounds
@@ -75,7 +75,13 @@ def _columns(owners: np.ndarray, owner: int, bounds: Bounds) -> tuple[np.ndarray
     return masses, tops, bottoms
 
 
-@kernel
+@brief_kernel
+def _parting(owners: np.ndarray, owner: int, bounds: Bounds) -> int:
+    masses, tops, bottoms = _columns(owners, owner, bounds)
+    return find_parting(masses, tops, bottoms)
+
+
+@helper
 def _span(masses: np.ndarray, share: float) -> tuple[int, int]:
     """From the first to beyond the last entry that exceeds this share of the largest."""
     largest = 0.0
@@ -89,7 +95,7 @@ def _span(masses: np.ndarray, share: float) -> tuple[int, int]:
     return first, last
 
 
-@kernel
+@brief_kernel
 def _measure(
     owners: np.ndarray, owner: int, bounds: Bounds, thin_column: float, thin_row: float
 ) -> tuple[Edges, float]:

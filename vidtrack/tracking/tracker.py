@@ -22,7 +22,7 @@ from vidtrack.tracking.from_foreground import Survey
 from vidtrack.tracking.ignored import in_ignored_zone
 from vidtrack.tracking.matching import match
 from vidtrack.tracking.merging import merge_pieces
-from vidtrack.tracking.motion import Motion
+from vidtrack.tracking.motion import Motion, advance, correct
 from vidtrack.tracking.regions import Regions
 from vidtrack.tracking.swaps import undo_swaps
 from vidtrack.tracking.target import Sighting, Target
@@ -61,15 +61,14 @@ class Tracker:
         if self.regions.size != previous.size:
             gone = self.targets + self._absences.give_up(math.inf)
             self.targets, self._sizes = [], SizeModel()
-        for target in self.targets:
-            self._predict(target, min(elapsed, LONGEST_STEP))
+        step = min(elapsed, LONGEST_STEP)
+        self._predict(step)
         strangers = self._find(frame, found, elapsed)
-        for target in self.targets:
-            if target.sighting:
-                if not target.id:
-                    lumas = picture[0], previous.picture[0]
-                    lifecycle.gather_proof(target, target.sighting, *lumas, min(elapsed, LONGEST_STEP))
-                self._correct(target, target.sighting, elapsed)
+        seen = {target: target.sighting for target in self.targets if target.sighting}
+        for target, sighting in seen.items():
+            if not target.id:
+                lifecycle.gather_proof(target, sighting, picture[0], previous.picture[0], step)
+        self._correct(seen, elapsed)
         begun = [self._begin(stranger) for stranger in strangers if self._may_begin(stranger, frame)]
         self._clutter.note(begun, frame.time)
         self.targets += begun
@@ -94,16 +93,16 @@ class Tracker:
                 left, top, right, bottom = map(int, target.edges)
                 yield max(left - 2, 0), max(top - 2, 0), max(right + 3, 0), max(bottom + 3, 0)
 
-    def _predict(self, target: Target, elapsed: float) -> None:
-        sighting, target.sighting = target.sighting, None
-        if sighting is None:
-            target.motion.steer((0, 0), _rate(elapsed, DRAG))
-        elif target.typical and not sighting.detected and (sighting.crowded or target.misfit):
-            self._pull_to_usual_size(target, _rate(elapsed, USUAL_SIZE_PULL))
-        crossing = (
-            sighting is not None and not sighting.crowded and at_border(sighting.edges, self.regions.size)
-        )
-        target.motion.advance(elapsed, crossing)
+    def _predict(self, elapsed: float) -> None:
+        crossing = []
+        for target in self.targets:
+            last, target.sighting = target.sighting, None
+            if last is None:
+                target.motion.steer((0, 0), _rate(elapsed, DRAG))
+            elif target.typical and not last.detected and (last.crowded or target.misfit):
+                self._pull_to_usual_size(target, _rate(elapsed, USUAL_SIZE_PULL))
+            crossing.append(bool(last and not last.crowded and at_border(last.edges, self.regions.size)))
+        advance([target.motion for target in self.targets], elapsed, crossing)
 
     def _pull_to_usual_size(self, target: Target, share: float) -> None:
         if usual := self._usual_height(target):
@@ -132,8 +131,13 @@ class Tracker:
             doubt_shared_boxes(self.targets)
         return strangers
 
-    def _correct(self, target: Target, sighting: Sighting, elapsed: float) -> None:
-        target.motion.correct(sighting.edges, sighting.doubts)
+    def _correct(self, seen: dict[Target, Sighting], elapsed: float) -> None:
+        edges, doubts = [one.edges for one in seen.values()], [one.doubts for one in seen.values()]
+        correct([target.motion for target in seen], edges, doubts)
+        for target, sighting in seen.items():
+            self._learn(target, sighting, elapsed)
+
+    def _learn(self, target: Target, sighting: Sighting, elapsed: float) -> None:
         target.last_sighting, target.seen = sighting, self._time
         target.sightings += 1
         portray(target, sighting, self.regions)

@@ -13,7 +13,9 @@ from vidtrack.video.base import Span
 from vidtrack.video.reader import Reader
 
 Item = TypeVar("Item")
-_PIXEL_BUDGET = 300_000_000  # as many as 145 frames of 1080p
+_PIXEL_BUDGET = 100_000_000  # as many as 48 frames of 1080p
+_KEYFRAME_COST = 4  # in ordinary frames
+_LEAST_COUNT = 8
 _LEAST_REACH = 0.5  # seconds; pictures nearer to a keyframe than this add nothing to it
 
 
@@ -26,7 +28,10 @@ def spread(items: Sequence[Item], count: int) -> list[Item]:
 def sample_pictures(path: Path, origin: float, span: Span, count: int) -> Iterator[Picture]:
     with closing(Reader(path, origin)) as reader:
         runs = _runs(reader, span)
-        reach = _reach(runs, count, reader.stream.width * reader.stream.height, reader.rate)
+        affordable = _PIXEL_BUDGET // max(reader.stream.width * reader.stream.height, 1)
+        reach = _reach(runs, count, affordable, reader.rate)
+    if reach == 1:
+        count = min(count, max(affordable // _KEYFRAME_COST, _LEAST_COUNT))
     chosen = set(spread([index for run in runs for index in run[:reach]], count))
     last_needed = {max(chosen.intersection(run)) for run in runs if not chosen.isdisjoint(run)}
     needed_from = {run.start for run in runs[1:] if not chosen.isdisjoint(run)}
@@ -61,12 +66,11 @@ def _runs(reader: Reader, span: Span) -> list[range]:
     return [range(first, stop) for first, stop in zip(starts, [*starts[1:], end], strict=False)]
 
 
-def _reach(runs: list[range], count: int, pixels: int, rate: float) -> int | None:
+def _reach(runs: list[range], count: int, affordable: int, rate: float) -> int | None:
     """How many frames to decode from each keyframe on; None for all."""
-    affordable = _PIXEL_BUDGET // max(pixels, 1)
     if len(runs) >= count:
         return 1
     if sum(map(len, runs)) <= affordable:
         return None
-    reach = affordable // len(runs) ** 2  # the more keyframes there are, the less the rest is worth
-    return reach if reach >= _LEAST_REACH * rate or len(runs) == 1 else 1
+    reach = affordable // len(runs) - _KEYFRAME_COST
+    return max(reach, _LEAST_COUNT) if reach >= _LEAST_REACH * rate or len(runs) == 1 else 1

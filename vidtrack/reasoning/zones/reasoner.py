@@ -42,9 +42,10 @@ class ZoneReasoner:
         return replace(result, events=(*result.events, *events), notes=result.notes + notes)
 
     def _changes(self, result: Result) -> Iterator[tuple[int, Change]]:
+        counting = self._zones or self._lines  # an empty scene cannot locate tracks in metres
         for track in result.tracks:
             self._last_present[track.id] = -np.inf if track.state == State.EXIT else result.time
-            if track.state != State.EXIT and self._statures.shows_feet(track, result.time):
+            if counting and track.state != State.EXIT and self._statures.shows_feet(track, result.time):
                 yield from ((track.id, change) for change in self._step(track, result))
         if self._left:
             for track, owner in self._left.step(result.tracks, result.time):
@@ -53,8 +54,6 @@ class ZoneReasoner:
             yield from ((id, change) for change in self._forget(id))
 
     def _step(self, track: Track, result: Result) -> Iterator[Change]:
-        if not (self._zones or self._lines):
-            return  # an empty scene cannot locate tracks in metres
         footing = footing_of(track, self._scene, result.size, self._margin)
         for visits in self._zones:
             if change := visits.step(track.id, footing, result.time):

@@ -1,12 +1,13 @@
 """`vidtrack track --no-video` as a whole process, beside the blobs peer and beside only decoding."""
 
+import compileall
 import json
 import sys
 import tempfile
 from pathlib import Path
 
 from benchmarks.export import FOOTAGE, transcode
-from benchmarks.measure import PEERS, VIDTRACK, Command, Cost, cost_of, publish
+from benchmarks.measure import PEERS, PROJECT, VIDTRACK, Command, Cost, cost_of, publish
 
 RUNS = 5
 DECODE = "import av, sys\nfor _ in av.open(sys.argv[1]).decode(video=0): pass"
@@ -50,6 +51,7 @@ def row(name: str, cost: Cost, ratio: str) -> list[str]:
 
 
 def main() -> None:
+    compileall.compile_dir(PROJECT / "vidtrack", quiet=1)  # as pip has done for the peer
     with tempfile.TemporaryDirectory() as name:
         busy_out, empty_out, large_out, scratch = (Path(name, part) for part in "abcd")
         large, empty = Path(name, "1080p.mp4"), Path(name, "empty.avi")

@@ -2,8 +2,10 @@
 
 import cv2
 import numpy as np
+from av import VideoFrame
 
 from vidtrack.pipeline import Pipeline
+from vidtrack.video.decoded import DecodedPicture
 from vidtrack.video.picture import frame_from_image
 
 FRAMES, EMPTY_FRAMES = 60, 12
@@ -11,6 +13,7 @@ FRAMES, EMPTY_FRAMES = 60, 12
 
 def warm_up() -> None:
     """Track two made-up objects that meet before a camera that shakes."""
+    DecodedPicture(VideoFrame(32, 32, "yuv420p")).reduced((16, 16))
     floor = cv2.resize(np.random.default_rng(0).integers(100, 160, (30, 40, 3), np.uint8), (160, 120))
     pipeline = Pipeline()
     for number in range(1, FRAMES):

@@ -9,7 +9,7 @@ import numpy as np
 from vidtrack.compiled import helper, kernel
 
 EDGE_RATIO = 1.5  # how much stronger the model's edges must be than the picture's
-SETTLED_LESSONS = 11
+SETTLED_LESSONS = 9
 MIN_STILL_SHARE = 0.85
 MIN_FREE_OUTLINE = 0.3  # only outline that borders on plain background says anything
 _STEPS = ((0, 1), (0, -1), (1, 0), (-1, 0))

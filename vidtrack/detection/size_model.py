@@ -44,7 +44,7 @@ class SizeModel:
         self._samples.append((identity, foot_row, width, height))
         self._until_fit -= 1
         if not self._until_fit:
-            self._until_fit = max(REFIT_EVERY, len(self._samples) // 5)
+            self._until_fit = max(REFIT_EVERY, len(self._samples) // 3)
             self._fit()
 
     def _fit(self) -> None:

@@ -15,8 +15,8 @@ from vidtrack.detection.sitter import Sitter
 from vidtrack.settings.detection import DetectionSettings
 
 # How often the slower chores are done, in seconds.
-LESSON_EVERY, GHOSTS_EVERY, LANDMARKS_EVERY = 0.19, 0.35, 5.0
-YOUNG_SECONDS = 8.0  # until then there is more to learn, and lessons come twice as often
+LESSON_EVERY, GHOSTS_EVERY, LANDMARKS_EVERY = 0.285, 0.35, 5.0
+YOUNG_SECONDS = 8.0  # until then there is more to learn, and lessons come three times as often
 KNOCKED_SECONDS = 3.0  # a view that stays moved or unrecognised this long is the new view
 SLOWLY = 63  # of 255: how fast untracked foreground, and background inside a track's box, are learned
 _HALO = np.ones((5, 5), np.uint8)
@@ -67,7 +67,7 @@ class Subtractor:
 
     def learn(self, mask: np.ndarray, tracked: Iterable[Bounds], time: float) -> None:
         """Learn from the last picture, except for the foreground inside the `tracked` boxes."""
-        if time - self._taught < LESSON_EVERY / (2 if time - self._started < YOUNG_SECONDS else 1):
+        if time - self._taught < LESSON_EVERY / (3 if time - self._started < YOUNG_SECONDS else 1):
             return
         near: np.ndarray = cv2.dilate(mask, _HALO)
         openness, covered = ~near | SLOWLY, np.zeros_like(near)

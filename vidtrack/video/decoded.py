@@ -47,11 +47,25 @@ class DecodedPicture:
             frame = self._planar()
             full_range = frame.color_range == ColorRange.JPEG or frame.format.name.startswith("yuvj")
             planes = np.empty((3, size[1], size[0]), np.uint8)
-            for index, plane in enumerate(frame.planes):
-                small = self._as_shown(_array_of(plane), size)
-                planes[index] = cv2.LUT(small, _VIDEO_RANGE[index]) if full_range else small
+            if not self._shrink_whole(frame, planes):
+                for small, plane in zip(planes, frame.planes, strict=True):
+                    small[:] = self._as_shown(_array_of(plane), size)
+            for small, table in zip(planes, _VIDEO_RANGE if full_range else (), strict=False):
+                cv2.LUT(small, table, small)
             self._reduced[size] = planes
         return self._reduced[size]
+
+    def _shrink_whole(self, frame: VideoFrame, planes: np.ndarray) -> bool:
+        """The quick way, for upright planes that are whole multiples of the size wanted."""
+        from vidtrack.video.shrinking import MOST_FACTOR, shrink  # only analysis needs numba
+
+        (height, width), sources = planes.shape[1:], frame.planes
+        factors = [(plane.width / width, plane.height / height) for plane in sources]
+        whole = all(side.is_integer() and side <= MOST_FACTOR for pair in factors for side in pair)
+        if not whole or self._turns or frame.interlaced_frame or sources[0].line_size < 0:
+            return False
+        shrink(*map(_padded_rows, sources), np.array(factors, int), planes)
+        return True
 
     def _planar(self) -> VideoFrame:
         if self._frame.format.name in _PLANAR:
@@ -72,8 +86,12 @@ class DecodedPicture:
         return (size[1], size[0]) if self._turns % 2 else size
 
 
+def _padded_rows(plane: VideoPlane) -> np.ndarray:
+    return np.frombuffer(memoryview(plane), np.uint8).reshape(plane.height, -1)
+
+
 def _array_of(plane: VideoPlane) -> np.ndarray:
-    rows = np.frombuffer(memoryview(plane), np.uint8).reshape(plane.height, -1)[:, : plane.width]
+    rows = _padded_rows(plane)[:, : plane.width]
     return rows if plane.line_size > 0 else rows[::-1]
 
 

@@ -14,7 +14,7 @@ from vidtrack.video.reader import Reader
 
 Item = TypeVar("Item")
 _PIXEL_BUDGET = 100_000_000  # as many as 48 frames of 1080p
-_KEYFRAME_COST = 4  # in ordinary frames
+_KEYFRAME_COST = 6  # in ordinary frames
 _LEAST_COUNT = 8
 _LEAST_REACH = 0.5  # seconds; pictures nearer to a keyframe than this add nothing to it
 

@@ -1,4 +1,4 @@
-from vidtrack.cli.main import main
+from vidtrack.cli.main import run
 
 if __name__ == "__main__":
-    main()
+    run()

@@ -56,7 +56,8 @@ class Pipeline:
         causal = self.settings.tracking.causal or source.live
         if not causal and not self._detector:
             with self.stopwatch("priming"):
-                self._samples = list(map(self._reduced, source.samples(priming.PICTURES, priming.SECONDS)))
+                samples = read_ahead(source.samples(priming.PICTURES, priming.SECONDS), 4)
+                self._samples = list(map(self._reduced, samples))
         prepared = self._prepared(source)
         with closing(prepared if source.live else read_ahead(prepared, 4)) as frames:
             accounts = (self._track(frame, keep_pictures) for frame in frames)

@@ -1,10 +1,12 @@
 """The `vidtrack` program: finds the command and turns bad input into one line."""
 
+import atexit
 import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 import typer
@@ -47,3 +49,23 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.exit(UNUSABLE_INPUT)
     finally:
         gc.freeze()  # collecting the libraries' objects on the way out would take half a second
+
+
+def run() -> None:
+    """`main` as a whole process, which does not wait for Python to take every loaded library apart."""
+    statuses: list[int] = []
+    atexit.register(_leave, statuses)  # the first to register is the last to run
+    try:
+        main()
+    except SystemExit as ending:
+        if isinstance(ending.code, int):
+            statuses.append(ending.code)
+        raise
+
+
+def _leave(statuses: list[int]) -> None:
+    for status in statuses:
+        with suppress(OSError, ValueError, AttributeError):  # a closed pipe is left for Python to report
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(status)

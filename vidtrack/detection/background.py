@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from vidtrack.detection import kernels
+from vidtrack.detection import kernels, spans
 from vidtrack.detection.ghosts import find_ghosts
 from vidtrack.detection.light import UNCHANGED, fit_light, relit
 from vidtrack.settings.detection import DetectionSettings
@@ -23,18 +23,29 @@ class Background:
         self.light = UNCHANGED
         self._head_start, self._age = PRIMED_SECONDS * primed, 0.0
         self._picture: np.ndarray | None = None
+        self._evidence = np.zeros(scene[0].size, np.uint8)
         self._texture_errors, self._changes = np.zeros((2, *scene.shape[1:]), np.float32)
         self._swings, self._stillness = np.zeros((2, *scene.shape[1:]), np.uint8)
 
-    def weigh(self, picture: np.ndarray, covered: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The evidence that each pixel is foreground, and its shadow flags."""
+    def weigh(self, picture: np.ndarray, covered: np.ndarray, whole: bool) -> tuple[np.ndarray, np.ndarray]:
+        """The evidence that each pixel is foreground, and its shadow flags.
+
+        Unless `whole`, which a lesson needs, plain background that has not changed is passed over.
+        """
+        first, width = self._picture is None, covered.shape[1]
         previous, self._picture = picture if self._picture is None else self._picture, picture
         self.light = fit_light(picture, self.mean, covered, self.light)
+        if whole or first:
+            wanted = spans.all_of(covered.size, width)
+        else:
+            wanted = spans.stirred(picture.reshape(3, -1), previous.reshape(3, -1), self._evidence, width)
         evidence, flags = np.zeros((2, *covered.shape), np.uint8)
+        self._evidence = evidence.ravel()
         kernels.weigh(
             picture.reshape(3, -1),
             previous[0].ravel(),
-            covered.shape[1],
+            width,
+            wanted,
             self.mean.reshape(3, -1),
             self.variance.reshape(3, -1),
             self.light,

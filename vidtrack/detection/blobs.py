@@ -6,16 +6,14 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from vidtrack.compiled import brief_kernel
+from vidtrack.detection.masks import rough_mask
 from vidtrack.detection.shadows import cut_streaks
 
 Bounds = tuple[int, int, int, int]  # left, top, right, bottom
 
-THRESHOLD = 140
 MAX_BLOBS = 250  # labels are bytes
 SPECK = 0.4  # of the smallest object: a scrap this small may still be a head or a foot
 SLIM = 0.5  # width over height: no room for a shadow beside the body
-_BRIDGE = np.ones((7, 3), np.uint8)  # tall, since bodies break at the waist and neighbours must not join
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,10 +28,9 @@ class Foreground:
 
 def find_blobs(evidence: np.ndarray, flags: np.ndarray | None, min_area: float) -> Foreground:
     """With the shadow `flags`, cast shadows are cut off the blobs."""
-    rough = _likely(evidence)
+    rough = rough_mask(evidence)
     if not cv2.hasNonZero(rough):
         return Foreground(rough, rough, [], [], min_area)
-    rough = cv2.morphologyEx(rough, cv2.MORPH_CLOSE, _BRIDGE)
     outlines = _outlines(rough, SPECK * min_area)
     if flags is not None:
         boxes = map(cv2.boundingRect, outlines)
@@ -47,21 +44,6 @@ def find_blobs(evidence: np.ndarray, flags: np.ndarray | None, min_area: float) 
         bounds.append((left, top, left + width, top + height))
         areas.append(float(np.count_nonzero(labels[top : top + height, left : left + width] == label)))
     return Foreground(cv2.threshold(labels, 0, 255, cv2.THRESH_BINARY)[1], labels, bounds, areas, min_area)
-
-
-@brief_kernel
-def _likely(evidence: np.ndarray) -> np.ndarray:
-    """255 where the mean of 3 by 3 pixels is above the threshold: four times as quick as OpenCV's blur."""
-    height, width = evidence.shape
-    likely, columns = np.empty((height, width), np.uint8), np.empty(width + 2, np.uint16)
-    for y in range(height):
-        up, down = max(y - 1, 0), min(y + 1, height - 1)
-        for x in range(width):
-            columns[x + 1] = evidence[up, x] + evidence[y, x] + evidence[down, x]
-        columns[0], columns[width + 1] = columns[1], columns[width]
-        for x in range(width):
-            likely[y, x] = 255 * (np.uint16(columns[x] + columns[x + 1] + columns[x + 2]) > 9 * THRESHOLD + 4)
-    return likely
 
 
 def _outlines(mask: np.ndarray, min_area: float) -> Sequence[np.ndarray]:

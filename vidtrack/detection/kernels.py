@@ -53,6 +53,7 @@ def weigh(
     picture: np.ndarray,
     previous: np.ndarray,
     width: int,
+    spans: np.ndarray,
     mean: np.ndarray,
     variance: np.ndarray,
     light: np.ndarray,
@@ -65,48 +66,50 @@ def weigh(
     """Fill `evidence` (0 to 255) that each pixel is foreground. With `fused` 0, colour alone counts.
 
     Each plane comes as one long row, since the odd pixels at the end of every short one would cost a
-    third of the time. So the results on the picture's rim mean nothing.
+    third of the time. Only `spans` of it are weighed, and the results on the picture's rim mean nothing.
     """
     gain, offset, saturation, u_offset, v_offset = light[0], light[1], light[2], light[3], light[4]
-    for up in range(max(len(previous) - 2 * width, 0)):
-        i = np.uint64(up + width)  # unsigned, or every index would be checked for being negative
-        left, right, down = i - np.uint64(1), i + np.uint64(1), i + np.uint64(width)
-        luma, expected = f32(picture[0, i]), gain * mean[0, i] + offset
-        ratio = max(luma - f32(8), f32(8)) / max(expected - f32(8), f32(8))
-        lit = min(ratio, f32(1.5))
+    for span in range(len(spans)):
+        first = np.uint64(spans[span, 0])  # unsigned, or every index would be checked for being negative
+        for along_span in range(spans[span, 1] - spans[span, 0]):
+            i, one, row = first + np.uint64(along_span), np.uint64(1), np.uint64(width)
+            left, right, up, down = i - one, i + one, i - row, i + row
+            luma, expected = f32(picture[0, i]), gain * mean[0, i] + offset
+            ratio = max(luma - f32(8), f32(8)) / max(expected - f32(8), f32(8))
+            lit = min(ratio, f32(1.5))
 
-        # Light scales the background's gradients; an object replaces them.
-        across = gain * (mean[0, right] - mean[0, left])
-        along = gain * (mean[0, down] - mean[0, up])
-        slack = EDGE_SLACK * EDGE_SLACK * _squares(across, along)
-        texture = _squares(
-            f32(picture[0, right]) - f32(picture[0, left]) - lit * across,
-            f32(picture[0, down]) - f32(picture[0, up]) - lit * along,
-        )
-        texture_noise = variance[2, i] + slack
+            # Light scales the background's gradients; an object replaces them.
+            across = gain * (mean[0, right] - mean[0, left])
+            along = gain * (mean[0, down] - mean[0, up])
+            slack = EDGE_SLACK * EDGE_SLACK * _squares(across, along)
+            texture = _squares(
+                f32(picture[0, right]) - f32(picture[0, left]) - lit * across,
+                f32(picture[0, down]) - f32(picture[0, up]) - lit * along,
+            )
+            texture_noise = variance[2, i] + slack
 
-        u, v = f32(picture[1, i]) - f32(128), f32(picture[2, i]) - f32(128)
-        usual_u = saturation * (mean[1, i] - f32(128)) + u_offset
-        usual_v = saturation * (mean[2, i] - f32(128)) + v_offset
-        tint = min(_squares(u - usual_u, v - usual_v), _squares(u - lit * usual_u, v - lit * usual_v))
+            u, v = f32(picture[1, i]) - f32(128), f32(picture[2, i]) - f32(128)
+            usual_u = saturation * (mean[1, i] - f32(128)) + u_offset
+            usual_v = saturation * (mean[2, i] - f32(128)) + v_offset
+            tint = min(_squares(u - usual_u, v - usual_v), _squares(u - lit * usual_u, v - lit * usual_v))
 
-        change, step = luma - expected, luma - f32(previous[i])
-        precision = keenness / (variance[0, i] + slack + LUMA_FLOOR * LUMA_FLOOR)
-        differs = _ramp(change * change * precision / (LUMA_LIMIT * LUMA_LIMIT))
-        moves = _ramp(step * step * precision / (MOTION_LIMIT * MOTION_LIMIT))
-        tinted = _ramp(keenness * tint / ((variance[1, i] + CHROMA_FLOOR**2) * CHROMA_LIMIT**2))
-        textured = _ramp(keenness * texture / ((texture_noise + TEXTURE_FLOOR**2) * TEXTURE_LIMIT**2))
-        excess = max(DARKEST_SHADOW - ratio, ratio / BRIGHTEST_GLOW - f32(1))
-        beyond_light = min(max(f32(5) * excess + f32(0.5), f32(1) - fused), f32(1))
-        total = differs * (LIGHT_WEIGHT + beyond_light + fused * MOTION_WEIGHT * moves)
-        total += CHROMA_WEIGHT * tinted + fused * TEXTURE_WEIGHT * textured
+            change, step = luma - expected, luma - f32(previous[i])
+            precision = keenness / (variance[0, i] + slack + LUMA_FLOOR * LUMA_FLOOR)
+            differs = _ramp(change * change * precision / (LUMA_LIMIT * LUMA_LIMIT))
+            moves = _ramp(step * step * precision / (MOTION_LIMIT * MOTION_LIMIT))
+            tinted = _ramp(keenness * tint / ((variance[1, i] + CHROMA_FLOOR**2) * CHROMA_LIMIT**2))
+            textured = _ramp(keenness * texture / ((texture_noise + TEXTURE_FLOOR**2) * TEXTURE_LIMIT**2))
+            excess = max(DARKEST_SHADOW - ratio, ratio / BRIGHTEST_GLOW - f32(1))
+            beyond_light = min(max(f32(5) * excess + f32(0.5), f32(1) - fused), f32(1))
+            total = differs * (LIGHT_WEIGHT + beyond_light + fused * MOTION_WEIGHT * moves)
+            total += CHROMA_WEIGHT * tinted + fused * TEXTURE_WEIGHT * textured
 
-        soft = (ratio > SOFT_RATIOS[0]) & (ratio < SOFT_RATIOS[1]) & _within(tint, SOFT_TINT, change)
-        soft &= _within(texture - texture_noise, SOFT_TEXTURE, change)
-        dark = (ratio < DARK_RATIO) & _within(tint, DARK_TINT, change)
-        evidence[i] = np.int32(f32(255) * min(total, f32(1)))
-        flags[i] = SOFT * soft + DARK * dark
-        texture_errors[i] = texture
+            soft = (ratio > SOFT_RATIOS[0]) & (ratio < SOFT_RATIOS[1]) & _within(tint, SOFT_TINT, change)
+            soft &= _within(texture - texture_noise, SOFT_TEXTURE, change)
+            dark = (ratio < DARK_RATIO) & _within(tint, DARK_TINT, change)
+            evidence[i] = np.int32(f32(255) * min(total, f32(1)))
+            flags[i] = SOFT * soft + DARK * dark
+            texture_errors[i] = texture
 
 
 @brief_kernel

@@ -15,7 +15,7 @@ from vidtrack.detection.light import UNCHANGED, fit_light, relit
 from vidtrack.detection.shake import STEADY, Landmarks, shifted, undoing
 
 PICTURES, SECONDS = 24, 60.0  # how many to ask for, and from how far ahead
-CELL, PATCH = 4, 11  # pixels: what is chosen as one, and what is compared to choose it
+CELL, PATCH = 4, 3  # what is chosen as one, in pixels; what is compared to choose it, in cells
 START_EDGE_RATIO = 0.85
 GHOST_CONTRAST = 14  # grey levels
 
@@ -95,7 +95,10 @@ def _distances(samples: Sequence[np.ndarray]) -> np.ndarray:
     height, width = samples[0].shape[1:]
     cells = max(width // CELL, 1), max(height // CELL, 1)
     distances = np.zeros((len(samples), len(samples), cells[1], cells[0]), np.uint8)
+    halves = [
+        cv2.resize(one[0], (2 * cells[0], 2 * cells[1]), interpolation=cv2.INTER_AREA) for one in samples
+    ]
     for a, b in combinations(range(len(samples)), 2):
-        apart = cv2.blur(cv2.absdiff(samples[a][0], samples[b][0]), (PATCH, PATCH))
-        distances[a, b] = distances[b, a] = cv2.resize(apart, cells, interpolation=cv2.INTER_NEAREST)
+        apart = cv2.resize(cv2.absdiff(halves[a], halves[b]), cells)
+        distances[a, b] = distances[b, a] = cv2.blur(apart, (PATCH, PATCH))
     return distances

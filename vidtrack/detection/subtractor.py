@@ -53,7 +53,7 @@ class Subtractor:
         if self._settings.stabilise:
             self._follow_camera(picture, time)
         self._picture = shifted(picture, undoing(self._shift))
-        evidence, flags = self.background.weigh(self._picture, self._covered)
+        evidence, flags = self.background.weigh(self._picture, self._covered, self._lesson_is_due(time))
         if self._settings.fusion:
             fade_soft_shadows(evidence, flags)
         if self._sitter.shape is not None:
@@ -67,7 +67,7 @@ class Subtractor:
 
     def learn(self, mask: np.ndarray, tracked: Iterable[Bounds], time: float) -> None:
         """Learn from the last picture, except for the foreground inside the `tracked` boxes."""
-        if time - self._taught < LESSON_EVERY / (3 if time - self._started < YOUNG_SECONDS else 1):
+        if not self._lesson_is_due(time):
             return
         near: np.ndarray = cv2.dilate(mask, _HALO)
         openness, covered = ~near | SLOWLY, np.zeros_like(near)
@@ -82,6 +82,9 @@ class Subtractor:
             self._tidy(shifted(mask, back), time)
         if time - self._surveyed > LANDMARKS_EVERY:
             self._landmarks, self._surveyed = Landmarks(self.background.mean[0]), time
+
+    def _lesson_is_due(self, time: float) -> bool:
+        return time - self._taught >= LESSON_EVERY / (3 if time - self._started < YOUNG_SECONDS else 1)
 
     def _follow_camera(self, picture: np.ndarray, time: float) -> None:
         view = self._landmarks.find(picture[0], self.background.light[0], self._covered)

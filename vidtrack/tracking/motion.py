@@ -23,8 +23,8 @@ _X, _Y, _WIDTH, _HEIGHT, _X_SPEED, _Y_SPEED, _GROWTH = range(7)
 _EDGES_OF_STATE = np.zeros((4, 7))
 _EDGES_OF_STATE[:, :4] = [1, 0, -0.5, 0], [0, 1, 0, -0.5], [1, 0, 0.5, 0], [0, 1, 0, 0.5]
 
-# A filterpy step costs little more for several objects than for one, if each is a block of one matrix.
-_AT_ONCE = 8
+# A filterpy step costs little more for a few objects than for one, if each is a block of one matrix.
+_AT_ONCE = 4
 _BLOCKS = [slice(7 * i, 7 * i + 7) for i in range(_AT_ONCE)]
 _EDGES_OF_STATES = [np.kron(np.eye(count), _EDGES_OF_STATE) for count in range(_AT_ONCE + 1)]
 

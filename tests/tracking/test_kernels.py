@@ -1,10 +1,15 @@
-"""The compiled kernels against the same formulas in plain NumPy."""
+"""The compiled kernels against the same formulas in plain NumPy or OpenCV."""
 
+import cv2
 import numpy as np
 import pytest
 
 from vidtrack.detection import kernels as k
+from vidtrack.detection import spans
+from vidtrack.detection.components import MOST_PARTS, label_parts
 from vidtrack.detection.light import UNCHANGED, fit_light, relit
+from vidtrack.detection.masks import THRESHOLD, rough_mask
+from vidtrack.video.shrinking import shrink
 
 SHAPE = (37, 53)  # odd, so that the vector loops have a remainder
 LIGHT = np.float32([0.9, 6, 0.8, 1, -2])
@@ -33,9 +38,10 @@ def test_weighing(scene, fused):
     _, picture, previous, mean, variance = scene
     evidence, flags = np.zeros((2, *SHAPE), np.uint8)
     errors = np.zeros(SHAPE, np.float32)
-    k.weigh(
-        picture, previous, mean, variance, LIGHT, np.float32(1.2), np.float32(fused), evidence, flags, errors
-    )
+    model = mean.reshape(3, -1), variance.reshape(3, -1), LIGHT, np.float32(1.2), np.float32(fused)
+    where = SHAPE[1], spans.all_of(evidence.size, SHAPE[1])
+    results = evidence.ravel(), flags.ravel(), errors.ravel()
+    k.weigh(picture.reshape(3, -1), previous.ravel(), *where, *model, *results)
 
     def cue(squared, noise, floor, limit):
         return np.clip(1.25 * 1.2 * squared / ((noise + floor**2) * limit**2) - 0.25, 0, 1)
@@ -63,7 +69,7 @@ def test_weighing(scene, fused):
     soft &= (k.SOFT_RATIOS[0] < ratio) & (ratio < k.SOFT_RATIOS[1])
     dark = (ratio < k.DARK_RATIO) & within(tint, k.DARK_TINT)
 
-    inner = np.s_[:, 1:-1]
+    inner = np.s_[1:-1, 1:-1]
     assert 0.1 < (evidence > 127).mean() < 0.9
     np.testing.assert_allclose(evidence[inner], 255 * np.minimum(total, 1)[inner], atol=1.01)
     np.testing.assert_allclose(errors[inner], texture[inner], rtol=1e-3, atol=1e-2)
@@ -105,3 +111,75 @@ def test_light_is_found_in_spite_of_a_large_object():
     picture[:, :, :50] = 30
     found = fit_light(picture, mean, np.zeros((120, 160), np.uint8), UNCHANGED)
     np.testing.assert_allclose(relit(mean, found), relit(mean, LIGHT).astype(float), atol=2)
+
+
+def test_light_is_found_behind_a_plain_object_that_fills_most_of_the_picture():
+    coarse = np.random.default_rng(0).uniform(60, 190, (20, 27, 3)).astype(np.float32)
+    mean = np.ascontiguousarray(cv2.resize(coarse, (160, 120)).transpose(2, 0, 1))
+    picture = relit(mean, LIGHT)
+    picture[:, :, :115] = np.uint8([70, 120, 130])[:, None, None]
+    found = fit_light(picture, mean, np.zeros((120, 160), np.uint8), UNCHANGED)
+    np.testing.assert_allclose(relit(mean, found), relit(mean, LIGHT).astype(float), atol=2)
+
+
+def test_every_pixel_that_stirred_is_in_a_span_and_most_others_are_not():
+    random, (height, width) = np.random.default_rng(0), (90, 131)
+    previous = random.integers(20, 200, (3, height * width), np.uint8)
+    picture, evidence = previous + random.integers(0, 5, previous.shape, np.uint8), 0 * previous[0]
+    places = random.integers(width, (height - 1) * width, (4, 6))
+    for plane in range(3):
+        picture[plane, places[plane]] -= 15
+    evidence[places[3]] = 200
+    weighed = np.zeros(height * width, bool)
+    for start, stop in spans.stirred(picture, previous, evidence, width):
+        weighed[start:stop] = True
+    assert weighed[places].all()
+    assert weighed.mean() < 0.2
+
+
+SHAPES = [(1, 1), (2, 9), (9, 2), (16, 24), SHAPE]
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_rough_mask_is_opencvs(shape):
+    evidence = np.random.default_rng(0).integers(0, 220, shape, np.uint8)
+    sums = cv2.boxFilter(evidence, cv2.CV_16U, (3, 3), normalize=False, borderType=cv2.BORDER_REPLICATE)
+    likely = np.uint8(255) * (np.rint(sums / 9) > THRESHOLD)
+    wanted = cv2.morphologyEx(likely, cv2.MORPH_CLOSE, np.ones((7, 3), np.uint8))
+    np.testing.assert_array_equal(rough_mask(evidence), wanted)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("density", [0, 0.15, 0.3, 0.4, 0.6, 1])
+def test_parts_are_opencvs_filled_outlines(shape, density):
+    for seed in range(20):
+        mask, labels = (
+            np.uint8(255) * (np.random.default_rng(seed).random(shape) < density),
+            np.zeros(shape, np.uint8),
+        )
+        parts = label_parts(mask, -1000.0, labels)
+        outlines = cv2.findContours(mask, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)[0]
+        assert len(parts) == len(outlines) == labels.max()
+        for outline in outlines:
+            filled, (x, y, width, height) = cv2.fillPoly(0 * mask, [outline], 1), cv2.boundingRect(outline)
+            label = labels[tuple(outline[0, 0, ::-1])]
+            np.testing.assert_array_equal(labels == label, filled)
+            assert parts[label - 1].tolist() == [x, y, x + width, y + height, filled.sum()]
+
+
+def test_of_too_many_parts_the_small_ones_go():
+    mask = np.tile(np.pad(np.full((3, 3), 255, np.uint8), 1), (20, 20))
+    mask[:10, :10] = 255
+    parts = label_parts(mask, 1.0, np.zeros_like(mask))
+    assert len(parts) <= MOST_PARTS
+    assert parts[0].tolist() == [0, 0, 10, 10, 100]
+
+
+@pytest.mark.parametrize(("across", "down"), [(1, 1), (2, 2), (4, 4), (3, 2), (1, 4), (16, 16)])
+def test_shrinking_is_the_mean_of_each_block(across, down):
+    large = np.random.default_rng(0).integers(200, 256, (3, 5 * down, 37 * across + 3), np.uint8)
+    small = np.empty((3, 5, 37), np.uint8)
+    shrink(*large, np.array([(across, down)] * 3), small)
+    np.testing.assert_allclose(
+        small, large[..., :-3].reshape(3, 5, down, 37, across).mean((2, 4)), atol=0.501
+    )

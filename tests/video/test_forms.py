@@ -110,7 +110,7 @@ def test_seeking_and_sampling_decode_little(tmp_path, name, decoded):
 
 
 @pytest.mark.parametrize(
-    ("budget", "least", "most"), [(10**9, 590, 599), (180 * 160 * 120, 445, 460), (1, 400, 400)]
+    ("budget", "least", "most"), [(10**9, 590, 599), (180 * 160 * 120, 410, 420), (1, 400, 400)]
 )
 def test_samples_between_rare_keyframes_keep_to_a_budget(tmp_path, monkeypatch, budget, least, most):
     monkeypatch.setattr("vidtrack.video.sampling._PIXEL_BUDGET", budget)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from vidtrack.detection.components import label_parts
 from vidtrack.detection.masks import rough_mask
 from vidtrack.detection.shadows import cut_streaks
 
 Bounds = tuple[int, int, int, int]  # left, top, right, bottom
 
-MAX_BLOBS = 250  # labels are bytes
 SPECK = 0.4  # of the smallest object: a scrap this small may still be a head or a foot
 SLIM = 0.5  # width over height: no room for a shadow beside the body
 
@@ -25,28 +25,23 @@ class Foreground:
     min_area: float  # of an object
     has_sitter: bool = False
 
+    def around(self, blobs: Sequence[int]) -> Bounds:
+        if len(blobs) == 1:
+            return self.bounds[blobs[0]]
+        lefts, tops, rights, bottoms = zip(*(self.bounds[blob] for blob in blobs), strict=True)
+        return min(lefts), min(tops), max(rights), max(bottoms)
+
 
 def find_blobs(evidence: np.ndarray, flags: np.ndarray | None, min_area: float) -> Foreground:
     """With the shadow `flags`, cast shadows are cut off the blobs."""
-    rough = rough_mask(evidence)
-    if not cv2.hasNonZero(rough):
-        return Foreground(rough, rough, [], [], min_area)
-    outlines = _outlines(rough, SPECK * min_area)
+    rough, labels = rough_mask(evidence), np.zeros(evidence.shape, np.uint8)
+    parts = label_parts(rough, SPECK * min_area, labels).tolist()
     if flags is not None:
-        boxes = map(cv2.boundingRect, outlines)
+        boxes = [(left, top, right - left, bottom - top) for left, top, right, bottom, _ in parts]
         cuts = [cut_streaks(rough, flags, *box) for box in boxes if box[2] > SLIM * box[3]]
-        outlines = _outlines(rough, SPECK * min_area) if any(cuts) else outlines
-    labels = np.zeros(rough.shape, np.uint8)
-    bounds, areas = [], []
-    for label, outline in enumerate(outlines, 1):
-        cv2.fillPoly(labels, [outline], (label,))
-        left, top, width, height = cv2.boundingRect(outline)
-        bounds.append((left, top, left + width, top + height))
-        areas.append(float(np.count_nonzero(labels[top : top + height, left : left + width] == label)))
-    return Foreground(cv2.threshold(labels, 0, 255, cv2.THRESH_BINARY)[1], labels, bounds, areas, min_area)
-
-
-def _outlines(mask: np.ndarray, min_area: float) -> Sequence[np.ndarray]:
-    outlines = cv2.findContours(mask, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
-    by_area = sorted(zip(map(cv2.contourArea, outlines), outlines, strict=True), key=lambda pair: -pair[0])
-    return [outline for area, outline in by_area[:MAX_BLOBS] if area >= min_area]
+        if any(cuts):
+            labels.fill(0)
+            parts = label_parts(rough, SPECK * min_area, labels).tolist()
+    bounds = [(left, top, right, bottom) for left, top, right, bottom, _ in parts]
+    mask = cv2.threshold(labels, 0, 255, cv2.THRESH_BINARY)[1]
+    return Foreground(mask, labels, bounds, [float(part[4]) for part in parts], min_area)

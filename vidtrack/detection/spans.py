@@ -19,7 +19,7 @@ def stirred(picture: np.ndarray, previous: np.ndarray, evidence: np.ndarray, wid
     """The spans that have changed or that held `evidence`. Each plane comes as one long row."""
     end = len(evidence) - width
     spans, count = np.empty((len(evidence) // STRETCH + 1, 2), np.int64), 0
-    busy = np.empty(len(evidence), np.uint8)
+    busy = np.zeros(len(evidence) + STRETCH, np.uint8)
     for i in range(len(evidence)):
         busy[i] = evidence[i] > SUSPECT
     for plane in range(3):
@@ -27,13 +27,13 @@ def stirred(picture: np.ndarray, previous: np.ndarray, evidence: np.ndarray, wid
             now, then = picture[plane, i], previous[plane, i]
             busy[i] |= np.uint8(max(now, then) - min(now, then)) > STIRRED
     words = busy[: len(busy) // 8 * 8].view(np.uint64)
-    for start in range(width, end, STRETCH):
-        found = np.uint64(0)
-        for word in range(start // 8, min((start + STRETCH) // 8, len(words))):
-            found |= words[np.uint64(word)]
-        if found:
+    for stretch in range(width // STRETCH * STRETCH, end, STRETCH):
+        found, start = np.uint64(0), max(stretch, width)
+        for word in range(STRETCH // 8):
+            found |= words[np.uint64(stretch // 8 + word)]
+        if found and start < end:
             joins = count > 0 and spans[count - 1, 1] == start
             if not joins:
                 spans[count, 0], count = start, count + 1
-            spans[count - 1, 1] = min(start + STRETCH, end)
+            spans[count - 1, 1] = min(stretch + STRETCH, end)
     return spans[:count]

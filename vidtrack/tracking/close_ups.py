@@ -9,7 +9,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from vidtrack.detection.blobs import Bounds, Foreground
+from vidtrack.detection.blobs import Foreground
 from vidtrack.records import Size
 from vidtrack.tracking.edges import at_border, extent, gaps
 from vidtrack.tracking.target import Sighting, Target
@@ -34,30 +34,25 @@ def with_limbs_joined(foreground: Foreground, targets: Sequence[Target], time: f
     earlier = [target.edges for target in targets if target.id and time - target.born >= SWEEP_SECONDS]
     taken = [blob for blob, box in enumerate(bounds) if any(max(gaps(box, edges)) < 0 for edges in earlier)]
     limbs = [blob for blob, area in enumerate(areas) if area > LIMB_AREA * labels.size and blob not in taken]
-    bodies = [[blob] for blob in taken] + _bodies(limbs, bounds, LIMB_REACH * min(labels.shape))
+    bodies = [[blob] for blob in taken] + _bodies(limbs, foreground, LIMB_REACH * min(labels.shape))
     new_labels = np.zeros(256, np.uint8)
     for label, body in enumerate(bodies, 1):
         new_labels[np.add(body, 1)] = label
     return replace(
         foreground,
         labels=cv2.LUT(labels, new_labels),
-        bounds=[_around(body, bounds) for body in bodies],
+        bounds=[foreground.around(body) for body in bodies],
         areas=[sum(areas[blob] for blob in body) for body in bodies],
     )
 
 
-def _bodies(limbs: list[int], bounds: Sequence[Bounds], reach: float) -> list[list[int]]:
+def _bodies(limbs: list[int], foreground: Foreground, reach: float) -> list[list[int]]:
     bodies = []
     while limbs:
         body, near = [], limbs[:1]
         while near:
             body += near
-            limbs, whole = [limb for limb in limbs if limb not in near], _around(body, bounds)
-            near = [limb for limb in limbs if max(gaps(whole, bounds[limb])) < reach]
+            limbs, whole = [limb for limb in limbs if limb not in near], foreground.around(body)
+            near = [limb for limb in limbs if max(gaps(whole, foreground.bounds[limb])) < reach]
         bodies.append(body)
     return bodies
-
-
-def _around(blobs: Sequence[int], bounds: Sequence[Bounds]) -> Bounds:
-    lefts, tops, rights, bottoms = zip(*(bounds[blob] for blob in blobs), strict=True)
-    return min(lefts), min(tops), max(rights), max(bottoms)

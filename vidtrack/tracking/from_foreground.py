@@ -132,10 +132,7 @@ class Survey:
 
     def _shed_twin(self, target: Target, share: _Share) -> Bounds:
         """The bounds of a target's region, less a second figure that has been in it for long enough."""
-        lefts, tops, rights, bottoms = zip(
-            *(self._foreground.bounds[blob] for blob in share.blobs), strict=True
-        )
-        bounds = min(lefts), min(tops), max(rights), max(bottoms)
+        bounds = self._foreground.around(share.blobs)
         halves = self._regions.halves(share.owner, bounds)
         target.doubled = max(target.doubled + (self._elapsed if halves else -self._elapsed), 0)
         if not halves or target.doubled < min(PARTING_PATIENCE, (self._time - target.born) / 2):

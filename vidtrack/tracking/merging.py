@@ -44,10 +44,11 @@ def merge_pieces(targets: Sequence[Target], regions: Regions, elapsed: float) ->
 
 
 def _could_hold(whole: Target, body: Sighting, part: Target, regions: Regions) -> bool:
-    (across, down), size = gaps(part.motion.edges, whole.motion.edges), whole.motion.size
-    if across >= 0.2 * size or down >= 0.4 * size or body.area < MOSTLY_SEEN * whole.area:
+    piece, host, size = part.motion.edges, whole.motion.edges, whole.motion.size
+    beside = piece[0] - host[2] >= 0.2 * size or host[0] - piece[2] >= 0.2 * size
+    if beside or gaps(piece, host)[1] >= 0.4 * size or body.area < MOSTLY_SEEN * whole.area:
         return False
-    return not stands_alone(part.edges, whole.edges, regions.size)
+    return not stands_alone(piece, host, regions.size)
 
 
 def _absorb(host: Target, body: Sighting, part: Target, piece: Sighting, regions: Regions) -> None:

@@ -26,6 +26,7 @@ _EDGES_OF_STATE[:, :4] = [1, 0, -0.5, 0], [0, 1, 0, -0.5], [1, 0, 0.5, 0], [0, 1
 # A filterpy step costs little more for a few objects than for one, if each is a block of one matrix.
 _AT_ONCE = 4
 _BLOCKS = [slice(7 * i, 7 * i + 7) for i in range(_AT_ONCE)]
+_DIAGONALS = [np.eye(4 * count) for count in range(_AT_ONCE + 1)]
 _EDGES_OF_STATES = [np.kron(np.eye(count), _EDGES_OF_STATE) for count in range(_AT_ONCE + 1)]
 
 
@@ -77,9 +78,10 @@ def advance(motions: Sequence[Motion], seconds: float, at_border: Sequence[bool]
 def correct(motions: Sequence[Motion], edges: Sequence[Edges], doubts: Sequence[Edges]) -> None:
     for first in range(0, len(motions), _AT_ONCE):
         some = slice(first, first + _AT_ONCE)
-        measured, noise = np.array(edges[some], float).ravel(), np.diag(np.square(doubts[some]).ravel())
-        model = noise, _EDGES_OF_STATES[len(motions[some])]
-        _hand_back(motions[some], *update(*_joined(motions[some]), measured, *model))
+        count = len(motions[some])
+        measured = np.array([edge for box in edges[some] for edge in box], float)
+        noise = _DIAGONALS[count] * [doubt * doubt for box in doubts[some] for doubt in box]
+        _hand_back(motions[some], *update(*_joined(motions[some]), measured, noise, _EDGES_OF_STATES[count]))
 
 
 def _joined(motions: Sequence[Motion]) -> tuple[np.ndarray, np.ndarray]:

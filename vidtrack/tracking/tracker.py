@@ -141,6 +141,8 @@ class Tracker:
         target.last_sighting, target.seen = sighting, self._time
         target.sightings += 1
         portray(target, sighting, self.regions)
+        edges, motion = target.edges, target.motion
+        width, height = extent(edges)
         if sighting.detected or not sighting.crowded or sighting.visible > DISTINCT:
             target.distinct = self._time
         if not sighting.crowded or sighting.visible > LEARNABLE:
@@ -148,17 +150,15 @@ class Tracker:
                 _rate(elapsed, MEMORY_IN_CROWD if sighting.crowded else MEMORY_ALONE), 1 / target.sightings
             )
             target.area += rate * (max(sighting.area, 1) - target.area)
-            target.appearance.learn(
-                self.regions.picture, self.regions.owners, sighting.owner, target.edges, rate
-            )
+            target.appearance.learn(self.regions.picture, self.regions.owners, sighting.owner, edges, rate)
         whole = not (sighting.crowded or target.misfit or at_border(sighting.edges, self.regions.size))
         if not target.id or (whole and not target.company):
             rate = max(_rate(elapsed, LASTING_MEMORY), 1 / target.sightings) if target.id else 0.5
-            target.looks.learn(self.regions.picture, self.regions.owners, sighting.owner, target.edges, rate)
-        if target.id and whole and math.hypot(*target.motion.velocity) > 0.3 * target.motion.size:
-            self._sizes.observe(target.serial, self._time, target.edges[3], *extent(target.edges))
+            target.looks.learn(self.regions.picture, self.regions.owners, sighting.owner, edges, rate)
+        if target.id and whole and math.hypot(*motion.velocity) > 0.3 * motion.size:
+            self._sizes.observe(target.serial, self._time, edges[3], width, height)
         if self.settings.size_model and whole:
-            target.typical = self._sizes.expects(target.edges[3], *extent(target.edges))
+            target.typical = self._sizes.expects(edges[3], width, height)
 
     def _may_begin(self, stranger: Sighting, frame: Frame) -> bool:
         ignored = in_ignored_zone(self.scene, frame.picture.size, self.regions.size, stranger.edges)

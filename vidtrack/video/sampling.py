@@ -72,5 +72,5 @@ def _reach(runs: list[range], count: int, affordable: int, rate: float) -> int |
         return 1
     if sum(map(len, runs)) <= affordable:
         return None
-    reach = affordable // len(runs) - _KEYFRAME_COST
+    reach = affordable // len(runs) ** 2  # the more keyframes there are, the less the rest is worth
     return max(reach, _LEAST_COUNT) if reach >= _LEAST_REACH * rate or len(runs) == 1 else 1

@@ -142,7 +142,7 @@ def test_a_kill_loses_under_two_seconds(tmp_path, name, rate):
 FILLING = """
 copy(sys.argv[2])
 size = os.path.getsize(sys.argv[2])
-for limit in [*range(size // 3, size, size // 20), size - 1]:
+for limit in [*range(size // 2, size, size // 25), size - 1]:
     resource.setrlimit(resource.RLIMIT_FSIZE, (limit, resource.RLIM_INFINITY))
     try:
         copy(f"{sys.argv[2]}-{limit}{sys.argv[2][-4:]}")

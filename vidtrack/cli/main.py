@@ -1,16 +1,14 @@
 """The `vidtrack` program: finds the command and turns bad input into one line."""
 
-import atexit
 import gc
 import io
-import os
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from importlib import import_module
 
 import typer
 
+from vidtrack.cli import process
 from vidtrack.errors import InputError
 
 # Each is a function, or a group of functions, of the same name in the module of the same name.
@@ -36,9 +34,7 @@ def _program(arguments: Sequence[str]) -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
-    # The arrays are small: pools of threads would spend longer waiting than working.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")
+    process.use_no_thread_pools()
     gc.set_threshold(50_000)  # the default spends a fifth of start-up looking for garbage among imports
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
@@ -52,20 +48,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def run() -> None:
-    """`main` as a whole process, which does not wait for Python to take every loaded library apart."""
-    statuses: list[int] = []
-    atexit.register(_leave, statuses)  # the first to register is the last to run
-    try:
+    """`main` as the whole of a process."""
+    with process.leaving_promptly():
         main()
-    except SystemExit as ending:
-        if isinstance(ending.code, int):
-            statuses.append(ending.code)
-        raise
-
-
-def _leave(statuses: list[int]) -> None:
-    for status in statuses:
-        with suppress(OSError, ValueError, AttributeError):  # a closed pipe is left for Python to report
-            sys.stdout.flush()
-            sys.stderr.flush()
-            os._exit(status)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import re
 import signal
 import sys
@@ -13,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from vidtrack.cli import options
+from vidtrack.cli import options, process
 from vidtrack.errors import InputError
 
 if TYPE_CHECKING:
@@ -71,8 +70,10 @@ def track(
     """Track the moving objects in a recording or from a camera."""
     if not source and not show:
         raise InputError("name a source, as in: vidtrack track lobby.mp4 --out out")
+    if not no_video:
+        process.keep_freed_memory()
     # Until files are open there is nothing to finish, and a camera may keep Python waiting.
-    with _on_stop_signal(signal.SIG_DFL), _not_collecting_garbage():
+    with _on_stop_signal(signal.SIG_DFL), process.not_collecting_garbage():
         asked_of_webcam = _webcam_size(size)
         chosen = options.chosen_settings(
             settings, relations=relations, identities=identities, routines=routines, causal=causal
@@ -109,17 +110,6 @@ def _webcam_size(text: str | None) -> dict[str, int]:
     if not found or max(map(int, found.groups())) > 8192:
         raise InputError(f"--size takes a width and height up to 8192, such as 1280x720, not {text!r}")
     return {"width": int(found[1]), "height": int(found[2])}
-
-
-@contextmanager
-def _not_collecting_garbage() -> Iterator[None]:
-    """What is loaded here stays to the end, so there is no use in searching it, now or later."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 @contextmanager

@@ -29,7 +29,10 @@ def find_ghosts(
     pixels = np.empty((height * width, 2), np.int32)
     patch = 0
     for y in range(height):
+        busy = np.uint8(0)
         for x in range(width):
+            busy |= differs[y, x]
+        for x in range(width if busy else 0):
             if differs[y, x] and not patches[y, x]:
                 patch += 1
                 area = _flood(picture, model, differs, y, x, patch, patches, pixels)

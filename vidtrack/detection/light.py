@@ -4,6 +4,7 @@ A light is five numbers: the gain and offset of brightness, the saturation, and 
 """
 
 import numpy as np
+from numpy import float32 as f32
 
 from vidtrack.compiled import brief_kernel, helper, kernel
 
@@ -22,10 +23,10 @@ def relit(planes: np.ndarray, light: np.ndarray) -> np.ndarray:
     lit = np.empty(planes.shape, np.uint8)
     for plane in range(3):
         scale = light[2] if plane else light[0]
-        shift = np.float32(0.5 + (128 * (1 - scale) + light[2 + plane] if plane else light[1]))
+        shift = f32(0.5 + (128 * (1 - scale) + light[2 + plane] if plane else light[1]))
         for y in range(planes.shape[1]):
             for x in range(planes.shape[2]):
-                lit[plane, y, x] = min(max(np.int32(scale * planes[plane, y, x] + shift), 0), 255)
+                lit[plane, y, x] = int(min(max(scale * planes[plane, y, x] + shift, f32(0)), f32(255)))
     return lit
 
 

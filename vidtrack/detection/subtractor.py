@@ -15,7 +15,7 @@ from vidtrack.detection.sitter import Sitter
 from vidtrack.settings.detection import DetectionSettings
 
 # How often the slower chores are done, in seconds.
-LESSON_EVERY, GHOSTS_EVERY, LANDMARKS_EVERY = 0.285, 0.35, 5.0
+LESSON_EVERY, GHOSTS_EVERY, LANDMARKS_EVERY = 0.285, 0.28, 5.0
 YOUNG_SECONDS = 8.0  # until then there is more to learn, and lessons come three times as often
 KNOCKED_SECONDS = 3.0  # a view that stays moved or unrecognised this long is the new view
 SLOWLY = 63  # of 255: how fast untracked foreground, and background inside a track's box, are learned

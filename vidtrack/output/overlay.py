@@ -10,9 +10,10 @@ from vidtrack.output.panel import Panel
 from vidtrack.output.places import draw_outlines
 from vidtrack.output.privacy import blank_private
 from vidtrack.output.trails import Trails
-from vidtrack.records import NO_BOX, Result, Size, State, Track
+from vidtrack.records import NO_BOX, Picture, Result, Size, State, Track
 from vidtrack.scene import Scene
 from vidtrack.settings.output import OutputSettings
+from vidtrack.video.decoded import DecodedPicture
 
 _MASK_TINT = (110, 0, 140, 0)
 
@@ -40,7 +41,7 @@ class Overlay:
             raise ValueError("a result without its frame cannot be drawn")
         self.observe(result)
         picture, shown = result.frame.picture, self.settings
-        canvas = Canvas(_copy_at(picture.bgr(), size or picture.size), picture.size)
+        canvas = Canvas(_copy_at(picture, size or picture.size), picture.size)
         if shown.mask and result.mask is not None:
             _tint(canvas, result.mask)
         blank_private(canvas.image, self.scene, picture.size)
@@ -67,11 +68,11 @@ class Overlay:
         return canvas.image
 
 
-def _copy_at(image: np.ndarray, size: Size) -> np.ndarray:
-    if size == (image.shape[1], image.shape[0]):
-        return image.copy()
-    far_smaller = 2 * size[0] < image.shape[1]
-    return cv2.resize(image, size, interpolation=cv2.INTER_AREA if far_smaller else cv2.INTER_LINEAR)
+def _copy_at(picture: Picture, size: Size) -> np.ndarray:
+    if size == picture.size:
+        return picture.own_bgr() if isinstance(picture, DecodedPicture) else picture.bgr().copy()
+    far_smaller = 2 * size[0] < picture.size[0]
+    return cv2.resize(picture.bgr(), size, interpolation=cv2.INTER_AREA if far_smaller else cv2.INTER_LINEAR)
 
 
 def _tint(canvas: Canvas, mask: np.ndarray) -> None:

@@ -38,9 +38,16 @@ class DecodedPicture:
 
     def bgr(self) -> np.ndarray:
         if self._bgr is None:
-            image = VideoReformatter().reformat(self._frame, format="bgr24", threads=1).to_ndarray()
-            self._bgr = np.ascontiguousarray(self._as_shown(image, self._size))
+            self._bgr = self.own_bgr()
         return self._bgr
+
+    def own_bgr(self) -> np.ndarray:
+        """As `bgr`, but the caller's to draw on, and in most cases made without a further copy."""
+        if self._bgr is not None:
+            return self._bgr.copy()
+        image = VideoReformatter().reformat(self._frame, format="bgr24", threads=1).to_ndarray()
+        shared = self._frame.format.name == "bgr24"  # nothing was converted
+        return np.array(self._as_shown(image, self._size), order="C", copy=shared or None)
 
     def reduced(self, size: Size) -> np.ndarray:
         if size not in self._reduced:

@@ -21,6 +21,7 @@ _TICKS = 30_000  # a second; the usual frame rates all divide it
 _KEYFRAME_TICKS = 2 * _TICKS
 _LONGEST_FRAME = 3600 * _TICKS  # MP4 cannot hold a frame for a day, so a longer one is repeated
 _BT601, _VIDEO_RANGE = 6, 1  # FFmpeg's codes for what OpenCV's conversion gives
+_PIXELS_PER_THREAD = 1_000_000  # on smaller pictures, threads mostly wait for each other
 TUNING = {
     "tune": "zerolatency",  # looking ahead holds seconds of frames, which a kill would lose
     # A fixed camera has no cuts, fades or wide motion; not searching for them saves a quarter of the time.
@@ -110,8 +111,8 @@ class VideoWriter(_Writer):
     def write(self, image: np.ndarray, time: float) -> None:
         """Add a BGR picture. One of another size than the first is fitted into that."""
         stream = self._stream or self._begin(image, time)
-        planes = cv2.cvtColor(_fitted(image, (stream.width, stream.height)), cv2.COLOR_BGR2YUV_I420)
-        frame = VideoFrame.from_numpy_buffer(np.asarray(planes, np.uint8), "yuv420p")
+        cv2.cvtColor(_fitted(image, (stream.width, stream.height)), cv2.COLOR_BGR2YUV_I420, self._planes)
+        frame = VideoFrame.from_numpy_buffer(self._planes, "yuv420p")
         stamp = self._stamp_of(time)
         while self._stamp < stamp:
             self._add(stream, frame, min(stamp, self._stamp + _LONGEST_FRAME))
@@ -120,6 +121,8 @@ class VideoWriter(_Writer):
         height, width = image.shape[:2]
         stream = self._add_stream("libx264", (width + width % 2, height + height % 2), time, self._options)
         stream.codec_context.colorspace, stream.codec_context.color_range = _BT601, _VIDEO_RANGE
+        stream.codec_context.thread_count = 1 + width * height // _PIXELS_PER_THREAD
+        self._planes = np.empty((stream.height * 3 // 2, stream.width), np.uint8)  # x264 copies from it
         if self._sound:
             self._track = SoundTrack(self._sound, time, self._container)
         return stream

@@ -17,16 +17,16 @@ from vidtrack.tracking.target import Sighting, Target
 # In object sizes, areas or heights.
 FIT_SLACK = 0.05
 GRAZE = 0.15  # an object with less than this in a blob, and another blob of its own, is not in it
-SPARE_AREA, SPARE_HEIGHT = 0.3, 0.45
-SIZE_TOLERANCE, DISTRUST = 0.15, 3.0
-FREE_EDGE, FREE_EDGE_PULL, FREE_VISIBLE = 0.1, 0.15, 0.4
+SPARE_AREA, SPARE_HEIGHT = 0.3, 0.6
+SIZE_TOLERANCE, DISTRUST = 0.2, 2.2
+FREE_EDGE, FREE_EDGE_PULL, FREE_VISIBLE = 0.1, 0.15, 0.28
 CROWD_DOUBT = 0.06
 
 # In seconds.
 YOUNG = 0.5  # a young object's size is whatever its blob's is
 MISFIT_PATIENCE = 1.0
 TYPICAL_PATIENCE = 8.0  # one of the usual size that has shrunk is more likely half hidden
-PARTING_PATIENCE = 0.18
+PARTING_PATIENCE = 0.14
 
 
 @dataclass(slots=True)

@@ -19,7 +19,8 @@ from vidtrack.tracking.target import Target
 # Overlap over area: either of these makes a link.
 OF_OBJECT, OF_BLOB = 0.15, 0.3
 SCRAP_AREA, SCRAP_REACH = 0.5, (1.4, 1.5)  # of the object's area, and of its width and height
-RIVAL_AREA = 0.4  # an unproved object smaller than this beside another has no claim
+STRAY_AREA, STRAY_GAP = 0.1, 0.7  # of the body's area, and of the speck's own height
+RIVAL_AREA = 0.28  # an unproved object smaller than this beside another has no claim
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,11 +60,21 @@ def _link_row(target: Target, row: list[float], foreground: Foreground, links: L
     whole: Edges = foreground.bounds[main]
     for blob in others:
         piece = foreground.bounds[blob]
+        if _is_stray(blob, main, whole, foreground):
+            continue
         if (adjoins(whole, piece) or _completes(piece, whole, target)) and not _leaves(
             piece, whole, foreground
         ):
             links.claimants[blob].append(target)
             whole = union(whole, piece) if gaps(whole, piece)[0] < 0 else whole
+
+
+def _is_stray(blob: int, main: int, whole: Edges, foreground: Foreground) -> bool:
+    """A speck may be a head or a foot only if it is in line with the body, and within its own size of it."""
+    if foreground.areas[blob] > STRAY_AREA * foreground.areas[main]:
+        return False
+    across, down = gaps(foreground.bounds[blob], whole)
+    return across > 0 or down > STRAY_GAP * extent(foreground.bounds[blob])[1]
 
 
 def _completes(piece: Edges, whole: Edges, target: Target) -> bool:
@@ -83,7 +94,8 @@ def _hosts_of_scrap(blob: int, foreground: Foreground, links: Links) -> list[Tar
     """The objects of which an unlinked blob could be the head or a foot."""
     scrap, hosts = foreground.bounds[blob], []
     for target, main in links.main_blobs.items():
-        if foreground.areas[blob] < SCRAP_AREA * target.area and adjoins(foreground.bounds[main], scrap):
+        body, small = foreground.bounds[main], foreground.areas[blob] < SCRAP_AREA * target.area
+        if small and adjoins(body, scrap) and not _is_stray(blob, main, body, foreground):
             width, height = extent(target.edges)
             reach = around(centre(target.edges), (SCRAP_REACH[0] * width, SCRAP_REACH[1] * height))
             if share_inside(scrap, reach) > 0.7 and not stands_alone(

@@ -33,7 +33,7 @@ RELINK = 0.25  # after this a lost target needs a match of colours, not just an 
 DRAG = 3.0
 MEMORY_ALONE, MEMORY_IN_CROWD, LASTING_MEMORY = 0.5, 2.0, 1.5
 USUAL_SIZE_PULL = 0.25
-TWIN_STIRRING = 0.9  # credited to a figure that parts from a proved object
+TWIN_STIRRING = 0.7  # credited to a figure that parts from a proved object
 SHIELD = 1.6  # how long an unproved target is kept out of the background
 
 # Visible shares of an object.

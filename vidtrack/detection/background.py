@@ -27,6 +27,11 @@ class Background:
         self._texture_errors, self._changes = np.zeros((2, *scene.shape[1:]), np.float32)
         self._swings, self._stillness = np.zeros((2, *scene.shape[1:]), np.uint8)
 
+    def tolerate(self, swing: np.ndarray) -> None:
+        """Allow for this much more variance in brightness, and for what that does to the gradients."""
+        self.variance[0] += swing
+        self.variance[2] += 3 * swing
+
     def weigh(self, picture: np.ndarray, covered: np.ndarray, whole: bool) -> tuple[np.ndarray, np.ndarray]:
         """The evidence that each pixel is foreground, and its shadow flags.
 

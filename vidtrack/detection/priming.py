@@ -6,6 +6,7 @@ people never do, so each place takes the view of it that repeats best; ghosts ar
 
 from collections.abc import Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -17,10 +18,17 @@ from vidtrack.detection.shake import STEADY, Landmarks, shifted, undoing
 PICTURES, SECONDS = 24, 60.0  # how many to ask for, and from how far ahead
 CELL, PATCH = 4, 3  # what is chosen as one, in pixels; what is compared to choose it, in cells
 START_EDGE_RATIO = 0.85
+SWING, OFTEN = 6, 0.18  # grey levels, and a share of the pictures
+SPREAD_PER_MEAN = 3.5  # a standard deviation over the mean excess on the lesser side
 GHOST_CONTRAST = 14  # grey levels
 
 
-def empty_scene(pictures: Sequence[np.ndarray], stabilise: bool) -> np.ndarray | None:
+class EmptyScene(NamedTuple):
+    picture: np.ndarray
+    swing: np.ndarray  # the variance in brightness of what never keeps still
+
+
+def empty_scene(pictures: Sequence[np.ndarray], stabilise: bool) -> EmptyScene | None:
     """The scene without its objects, or None if there are too few pictures to tell."""
     samples = _in_one_light(pictures, stabilise)
     if len(samples) < 4:
@@ -32,7 +40,19 @@ def empty_scene(pictures: Sequence[np.ndarray], stabilise: bool) -> np.ndarray |
     # In doubt, what lies steady at the start is the background, and what comes later is an object.
     steady = ~(_differs(samples[0], samples[2]) | _differs(samples[0], samples[3]))
     _clear_ghosts(scene, samples[0], steady | still)
-    return scene
+    return EmptyScene(scene, _swing(scene[0], [sample[0] for sample in samples]))
+
+
+def _swing(luma: np.ndarray, samples: Sequence[np.ndarray]) -> np.ndarray:
+    """The variance of water and leaves, which are often brighter and often darker. Elsewhere 0."""
+    counts, sums = np.zeros((2, 2, *luma.shape), np.uint16)
+    for sample in samples:
+        for side, excess in enumerate((cv2.subtract(sample, luma), cv2.subtract(luma, sample))):
+            counts[side] += excess > SWING
+            sums[side] += excess
+    restless = cv2.blur(counts.min(axis=0).astype(np.float32), (7, 7)) > OFTEN * len(samples)
+    lesser_mean = cv2.blur(sums.min(axis=0).astype(np.float32), (3, 3)) / len(samples)
+    return restless * (SPREAD_PER_MEAN * lesser_mean) ** 2
 
 
 def _differs(a: np.ndarray, b: np.ndarray) -> np.ndarray:

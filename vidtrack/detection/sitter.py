@@ -37,9 +37,10 @@ class Sitter:
             self._changed_at = np.full(luma.shape, -np.inf, np.float32)
             return None
         changed = cv2.blur(cv2.absdiff(luma, last), (3, 3)) > CHANGE
-        if self.shape is None:
+        if time - self._started < SEARCH_SECONDS:  # also once found: the head may sway later than the body
             self._changed_at[changed] = time - self._started
-            self._search(last, model, changed, mask, time)
+            self._search(last, model, changed, mask if self.shape is None else mask & ~self.shape, time)
+        if self.shape is None:
             return None
         inside = self.shape > 0
         if np.count_nonzero(changed & inside) > 0.003 * np.count_nonzero(inside):
@@ -69,7 +70,7 @@ class Sitter:
             cv2.convertScaleAbs(model), self._last, places
         ):
             if time - self._swayed < MEMORY_SECONDS:
-                self.shape, self._stirred = shape, time
+                self.shape, self._stirred = shape if self.shape is None else shape | self.shape, time
             self._swayed = time
 
 

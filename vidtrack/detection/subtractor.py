@@ -33,8 +33,10 @@ class Subtractor:
         samples: Sequence[np.ndarray] = (),
     ) -> None:
         self._settings = settings
-        scene = empty_scene([picture, *samples], settings.stabilise) if samples else None
-        self._start(Background(settings, picture if scene is None else scene, scene is not None), time)
+        empty = empty_scene([picture, *samples], settings.stabilise) if samples else None
+        self._start(Background(settings, empty.picture if empty else picture, empty is not None), time)
+        if empty:
+            self.background.tolerate(empty.swing)
 
     def _start(self, background: Background, time: float) -> None:
         self.background = background

@@ -15,13 +15,13 @@ from vidtrack.tracking.regions import Regions
 from vidtrack.tracking.target import Sighting, Target
 
 SAME_PLACE = 0.5  # of the picture's shorter side
-SAME_COLOURS = 0.78  # the Bhattacharyya coefficient of two portraits
+SAME_COLOURS = 0.75  # the Bhattacharyya coefficient of two portraits
 UNDECIDED_SECONDS = 0.7  # for so long a foot gets no id of its own, as it may be theirs
 
 
 def portray(target: Target, sighting: Sighting, regions: Regions) -> None:
     """Upper and lower half are pooled: seen from above, whoever turns back is upside down."""
-    if fills(sighting, regions.size):
+    if not sighting.detected and fills(sighting.edges, sighting.area, regions.size):
         colours = regions.appearance(sighting.owner, sighting.edges).histogram.reshape(BANDS, -1).sum(axis=0)
         target.portrait = sighting.area * colours + (0 if target.portrait is None else target.portrait)
         target.portrayed = target.seen

@@ -50,12 +50,15 @@ def sightings_of(blobs: Sequence[Blob], frame_size: Size, regions: Regions) -> l
     return sightings
 
 
-def doubt_shared_boxes(targets: Sequence[Target]) -> None:
-    """Where two objects meet, a detector draws one box round both, which is the place of neither."""
-    missing = [target.edges for target in targets if target.id and not target.sighting]
+def note_shared_boxes(targets: Sequence[Target], time: float) -> None:
+    """Where two objects meet, a detector draws one box round both. It is exact for neither."""
+    missing = [target for target in targets if target.id and not target.sighting]
     for target in targets:
         box = target.sighting
-        if box and any(share_inside(edges, box.edges) > SHARED for edges in missing):
+        hidden = [other for other in missing if box and share_inside(other.edges, box.edges) > SHARED]
+        for other in hidden:
+            other.covered = time
+        if box and hidden:
             left, top, right, bottom = (DOUBT_OF_SHARED * doubt for doubt in box.doubts)
             box.doubts, box.crowded = (left, top, right, bottom), True
             box.visible = min(box.visible, VISIBLE_IN_SHARED)

@@ -31,6 +31,7 @@ FAR_STEADINESS, FIRM = 0.67, 0.82  # overlap with its prediction
 UNPROVED_LOST_SECONDS, UNPROVED_HIDDEN_SECONDS = 0.15, 0.3
 AT_BORDER_SECONDS = 0.25
 GRACE_SECONDS = 0.3  # beyond which an object may be missing only for about as long as it was known
+COVERED_SECONDS = 1.0  # the same, behind a detector's box
 
 
 def gather_proof(
@@ -146,7 +147,9 @@ def has_gone(target: Target, time: float, size: Size, settings: TrackingSettings
         )
     if share_inside(target.edges, (0, 0, *size)) < 0.6:
         return True
-    last = target.last_sighting
-    if at_border(last.edges, size) and not last.crowded:
+    last, known = target.last_sighting, target.seen - target.born
+    if at_border(last.edges, size) and (last.detected or not last.crowded):
         return time - target.seen > AT_BORDER_SECONDS
-    return time - target.seen > min(settings.lost_seconds, GRACE_SECONDS + target.seen - target.born)
+    if time - target.covered < GRACE_SECONDS:
+        return time - target.seen > min(settings.hidden_seconds, COVERED_SECONDS + 1.5 * known)
+    return time - target.seen > min(settings.lost_seconds, GRACE_SECONDS + known)

@@ -71,10 +71,12 @@ def _link_row(target: Target, row: list[float], foreground: Foreground, links: L
 
 def _is_stray(blob: int, main: int, whole: Edges, foreground: Foreground) -> bool:
     """A speck may be a head or a foot only if it is in line with the body, and within its own size of it."""
-    if foreground.areas[blob] > STRAY_AREA * foreground.areas[main]:
+    speck = foreground.bounds[blob]
+    height = extent(speck)[1]
+    if foreground.areas[blob] > STRAY_AREA * foreground.areas[main] or height > extent(whole)[1] / 2:
         return False
-    across, down = gaps(foreground.bounds[blob], whole)
-    return across > 0 or down > STRAY_GAP * extent(foreground.bounds[blob])[1]
+    across, down = gaps(speck, whole)
+    return across > 0 or down > STRAY_GAP * height
 
 
 def _completes(piece: Edges, whole: Edges, target: Target) -> bool:

@@ -18,10 +18,10 @@ SEARCH_REGION = 3.0  # standard deviations
 SLACK = 0.25  # of an object's size, on top of its filter's own doubt
 GROWN, SHRUNK = 0.3, 0.6  # spreads of log size: it may be partly hidden, so smaller is less surprising
 FOCUS_POWER = 0.7
-UNPROVED_PRIOR = 0.3
+UNPROVED_PRIOR = 0.15
 ANY_SIDE_PRIOR = 0.2
 JUMP_PRIOR = 0.02  # a video that stalls or loses frames makes everything jump
-SIZE_TOLERANCE, DISTRUST = 0.15, 1.5
+SIZE_TOLERANCE, DISTRUST = 0.15, 0.8
 CLOSE_CONTEST = 0.5
 LEAST_WEIGHT = 0.01
 

@@ -9,7 +9,8 @@ from vidtrack.tracking.regions import Regions
 from vidtrack.tracking.target import Sighting, Target
 
 # A target earns standing while it is clear of larger ones, and loses it while it moves as part of one.
-MIN_STANDING, MAX_STANDING = 0.3, 3.0  # seconds, or its own sizes travelled if those are more
+MIN_STANDING, MAX_STANDING = 0.3, 3.0  # seconds, or strides travelled if those are more
+STRIDE = 0.1  # of the picture's diagonal
 ESTABLISHED = 1.0  # beyond this, being small and in step is no sign of being a piece
 EROSION = 3.0
 SAME_VELOCITY = 0.5  # object sizes a second
@@ -31,12 +32,14 @@ def merge_pieces(targets: Sequence[Target], regions: Regions, elapsed: float) ->
             if _could_hold(whole, sighting, part, regions)
         ]
         if not hosts:
-            pace = math.hypot(*part.motion.velocity) / part.motion.size
+            pace = math.hypot(*part.motion.velocity) / (STRIDE * math.hypot(*regions.size))
             part.standing = min(part.standing + elapsed * max(pace, 1), MAX_STANDING)
             continue
         host, body = next((pair for pair in hosts if pair[1].blobs & piece.blobs), hosts[0])
         in_step = math.dist(part.motion.velocity, host.motion.velocity) < SAME_VELOCITY * host.motion.size
-        stacked = in_step and are_stacked(part.edges, host.edges)
+        # What sways on the spot, right by someone who sits at the camera, is their head or shoulder.
+        sways = piece.seated and max(gaps(part.origin, part.edges)) < 0
+        stacked = in_step and (sways or are_stacked(part.edges, host.edges))
         if not (stacked or piece.blobs & body.blobs):
             continue
         established = part.id and part.standing > ESTABLISHED

@@ -40,6 +40,7 @@ class Target:
     born: float
     seen: float
     distinct: float  # when it was last more than a guess inside another's blob
+    covered: float = -math.inf  # when it was last missing inside a detector's box for another
 
     # Proving that it is an object; it has an id once it has.
     id: int = 0

@@ -14,10 +14,10 @@ from vidtrack.settings.tracking import TrackingSettings
 from vidtrack.tracking import lifecycle
 from vidtrack.tracking.absences import Absences, portray
 from vidtrack.tracking.appearance import Appearance
-from vidtrack.tracking.close_ups import is_sweeping_by, with_limbs_joined
+from vidtrack.tracking.close_ups import is_close, take_newcomers_for_limbs, with_limbs_joined
 from vidtrack.tracking.clutter import Clutter
 from vidtrack.tracking.edges import around, at_border, centre, extent
-from vidtrack.tracking.from_boxes import doubt_shared_boxes, sightings_of
+from vidtrack.tracking.from_boxes import note_shared_boxes, sightings_of
 from vidtrack.tracking.from_foreground import Survey
 from vidtrack.tracking.ignored import in_ignored_zone
 from vidtrack.tracking.matching import match
@@ -33,7 +33,7 @@ RELINK = 0.25  # after this a lost target needs a match of colours, not just an 
 DRAG = 3.0
 MEMORY_ALONE, MEMORY_IN_CROWD, LASTING_MEMORY = 0.5, 2.0, 1.5
 USUAL_SIZE_PULL = 0.25
-TWIN_STIRRING = 0.7  # credited to a figure that parts from a proved object
+TWIN_STIRRING = 0.5  # credited to a figure that parts from a proved object
 SHIELD = 1.6  # how long an unproved target is kept out of the background
 
 # Visible shares of an object.
@@ -115,8 +115,9 @@ class Tracker:
 
     def _find(self, frame: Frame, found: Foreground | Sequence[Blob], elapsed: float) -> list[Sighting]:
         if isinstance(found, Foreground):
-            if self._absences.targets or any(is_sweeping_by(target, frame.time) for target in self.targets):
+            if self._absences.targets or is_close(found, self.targets, frame.time):
                 found = with_limbs_joined(found, self.targets, frame.time)
+                take_newcomers_for_limbs(self.targets, frame.time)
             recent = [target for target in self.targets if frame.time - target.seen <= elapsed + RELINK]
             strangers = Survey(self.regions, found, frame.time, elapsed, self.settings.axioms).find(recent)
         else:
@@ -128,7 +129,9 @@ class Tracker:
         ]
         strangers = match(seekers, strangers, self.regions, self.settings.patches)
         if not isinstance(found, Foreground):
-            doubt_shared_boxes(self.targets)
+            note_shared_boxes(self.targets, frame.time)
+        for target in filter(self._clutter.is_all_that_is_left, self.targets):
+            target.sighting = None
         return strangers
 
     def _correct(self, seen: dict[Target, Sighting], elapsed: float) -> None:

@@ -14,6 +14,7 @@ from vidtrack.video.reader import Reader
 
 Item = TypeVar("Item")
 _PIXEL_BUDGET = 100_000_000  # as many as 48 frames of 1080p
+_GENEROUS = 3  # times that
 _KEYFRAME_COST = 6  # in ordinary frames
 _LEAST_COUNT = 8
 _LEAST_REACH = 0.5  # seconds; pictures nearer to a keyframe than this add nothing to it
@@ -28,7 +29,9 @@ def spread(items: Sequence[Item], count: int) -> list[Item]:
 def sample_pictures(path: Path, origin: float, span: Span, count: int) -> Iterator[Picture]:
     with closing(Reader(path, origin)) as reader:
         runs = _runs(reader, span)
-        affordable = _PIXEL_BUDGET // max(reader.stream.width * reader.stream.height, 1)
+        short = len(runs) < count and sum(map(len, runs)) < 0.9 * (span.end - span.start) * reader.rate
+        budget = _PIXEL_BUDGET * (_GENEROUS if short or _follow_events(runs, count) else 1)
+        affordable = budget // max(reader.stream.width * reader.stream.height, 1)
         reach = _reach(runs, count, affordable, reader.rate)
     if reach == 1:
         count = min(count, max(affordable // _KEYFRAME_COST, _LEAST_COUNT))
@@ -64,6 +67,12 @@ def _runs(reader: Reader, span: Span) -> list[range]:
             starts.append(index)
         end = index + 1
     return [range(first, stop) for first, stop in zip(starts, [*starts[1:], end], strict=False)]
+
+
+def _follow_events(runs: list[range], count: int) -> bool:
+    """Whether the few keyframes come unevenly: an encoder adds them just when something fills the picture."""
+    lengths = [len(run) for run in runs[:-1]]
+    return 1 < len(lengths) < count and min(lengths) < 0.9 * max(lengths)
 
 
 def _reach(runs: list[range], count: int, affordable: int, rate: float) -> int | None:

@@ -100,6 +100,25 @@ def watch(frames, **options):
     return Story([pipeline.process(frame) for frame in frames])
 
 
+class Recorded:
+    """Frames as a recording, so that the pipeline looks ahead in them."""
+
+    live = False
+
+    def __init__(self, frames):
+        self._frames = list(frames)
+
+    def __iter__(self):
+        return iter(self._frames)
+
+    def samples(self, count, seconds):
+        return [self._frames[i].picture for i in np.linspace(0, len(self._frames) - 1, count).astype(int)]
+
+
+def replay(frames, **options):
+    return Story(list(vidtrack.Pipeline(**options).run(Recorded(frames))))
+
+
 def walker(colour, start, end, y, **looks):
     """Crosses from one (time, x) to another."""
     return Actor(colour, {start[0]: (start[1], y), end[0]: (end[1], y)}, **looks)

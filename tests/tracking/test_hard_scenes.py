@@ -3,7 +3,20 @@ import numpy as np
 import pytest
 
 import vidtrack
-from tests.tracking.stage import BLUE, DARK, HEIGHT, RED, WIDTH, Actor, film, overlap, texture, walker, watch
+from tests.tracking.stage import (
+    BLUE,
+    DARK,
+    HEIGHT,
+    RED,
+    WIDTH,
+    Actor,
+    film,
+    overlap,
+    replay,
+    texture,
+    walker,
+    watch,
+)
 
 WALKER = walker(RED, (2, -12), (9, 332), 160)
 
@@ -95,6 +108,12 @@ def test_water_is_learned_within_seconds():
     assert not story.at(15).tracks
 
 
+def test_on_a_recording_water_is_known_from_the_first_frame():
+    story = replay(film([WALKER], 10, ripples))
+    assert len(story.tracks) == 1
+    assert story.at(0.2).mask[180:].mean() < 0.05 * 255
+
+
 def test_a_minute_of_noise_flicker_and_rain_gives_no_track():
     def weather(image, time):
         rain(image, time)
@@ -137,6 +156,25 @@ def test_a_bag_that_is_put_down_gets_its_own_track():
     bag = Actor(DARK, {1: (-26, 160), 4: (135, 160), 20: (135, 160)}, (14, 12), figure=False)
     story = watch(film([walker(RED, (1, -12), (7.4, 332), 160), bag], 20))
     assert story.on(bag, 10).id == story.on(bag, 19.5).id == 2
+
+
+def test_a_speck_above_someone_is_not_their_head():
+    def speck(image, time):
+        if box := WALKER.box(time):
+            image[box[1] - 18 : box[1] - 12, max(box[0] + 6, 0) : box[0] + 14] = DARK
+
+    assert watch(film([WALKER], 7, speck)).on(WALKER, 6).box.height < 62
+
+
+def test_a_track_does_not_live_on_in_a_speck_where_its_object_vanished():
+    def doorway(image, time):
+        image[:, 200:] = texture(1)[:, 200:]
+        if time > 3:
+            image[120:130, 193:200] = 245
+
+    story = watch(film([WALKER], 11, doorway))
+    assert story.on(WALKER, 5).id == 1
+    assert not story.at(10.5).tracks
 
 
 def test_a_camera_turned_to_another_view_starts_afresh():

@@ -73,6 +73,24 @@ def test_velocity_is_per_second_at_any_rate(steps):
     assert motion.velocity == pytest.approx((30, -10), abs=0.5)
 
 
+def test_filters_that_step_together_do_not_affect_each_other():
+    random = np.random.default_rng(0)
+    boxes = (
+        np.tile(random.uniform(0, 200, (9, 2)), 2) + np.array([0, 0, 20, 50]) + random.normal(0, 2, (5, 9, 4))
+    ).tolist()
+    together, apart = ([Motion(tuple(box)) for box in boxes[0]] for _ in range(2))
+    for measured in boxes[1:]:
+        doubts, at_border = random.uniform(1, 5, (9, 4)).tolist(), (random.random(9) < 0.3).tolist()
+        advance(together, 0.1, at_border)
+        correct(together, measured, doubts)
+        for i, motion in enumerate(apart):
+            advance([motion], 0.1, [at_border[i]])
+            correct([motion], [measured[i]], [doubts[i]])
+    np.testing.assert_allclose(
+        *([(*m.edges, *m.velocity, *m.spread) for m in side] for side in (together, apart))
+    )
+
+
 @pytest.mark.parametrize(
     ("objects", "height", "expected"),
     [

@@ -115,8 +115,31 @@ def test_seeking_and_sampling_decode_little(tmp_path, name, decoded):
 def test_samples_between_rare_keyframes_keep_to_a_budget(tmp_path, monkeypatch, budget, least, most):
     monkeypatch.setattr("vidtrack.video.sampling._PIXEL_BUDGET", budget)
     with open_video(write_clip(tmp_path / "rare.mp4", np.arange(600) / RATE, keyframe_every=200)) as source:
-        indices = [index_of(sample) for sample in source.samples(12, 60)]
+        indices = [index_of(sample) for sample in source.samples(12, 40)]
     assert indices[0] == 0 and least <= indices[-1] <= most
+
+
+@pytest.mark.parametrize(
+    ("keyframes", "seconds", "whole"),
+    [("0,10,20,30", 40, False), ("0,10,20,30", 60, True), ("0,10,13,30", 40, True)],
+    ids=["even keyframes", "a short recording", "keyframes at events"],
+)
+def test_more_is_decoded_for_samples_where_keyframes_will_not_do(
+    tmp_path, monkeypatch, keyframes, seconds, whole
+):
+    monkeypatch.setattr("vidtrack.video.sampling._PIXEL_BUDGET", 250 * 160 * 120)
+    plain = write_clip(tmp_path / "plain.mp4", np.arange(600) / RATE)
+    path = convert(plain, tmp_path / "keyed.mp4", f"-g 999 -sc_threshold 0 -force_key_frames {keyframes}")
+    with open_video(path) as source:
+        assert (max(map(index_of, source.samples(12, seconds))) > 590) == whole
+
+
+@pytest.mark.parametrize("form", ["-c:v rawvideo -pix_fmt bgr24", "-c:v mpeg4"])
+def test_drawing_on_ones_own_copy_leaves_the_picture_alone(base, tmp_path, form):
+    picture = read(convert(base, tmp_path / "a.nut", f"-t 0.2 {form}"))[0][0].picture
+    for _ in range(2):
+        picture.own_bgr()[:] = 7
+        assert picture.bgr().std() > 1
 
 
 @pytest.mark.parametrize(

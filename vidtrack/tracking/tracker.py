@@ -11,12 +11,13 @@ from vidtrack.detection.size_model import SizeModel
 from vidtrack.records import Blob, Frame, State
 from vidtrack.scene import Scene
 from vidtrack.settings.tracking import TrackingSettings
-from vidtrack.tracking import lifecycle
+from vidtrack.tracking import proof
 from vidtrack.tracking.absences import Absences, portray
 from vidtrack.tracking.appearance import Appearance
 from vidtrack.tracking.close_ups import is_close, take_newcomers_for_limbs, with_limbs_joined
 from vidtrack.tracking.clutter import Clutter
 from vidtrack.tracking.edges import around, at_border, centre, extent
+from vidtrack.tracking.endings import has_gone
 from vidtrack.tracking.from_boxes import note_shared_boxes, sightings_of
 from vidtrack.tracking.from_foreground import Survey
 from vidtrack.tracking.ignored import in_ignored_zone
@@ -67,7 +68,7 @@ class Tracker:
         seen = {target: target.sighting for target in self.targets if target.sighting}
         for target, sighting in seen.items():
             if not target.id:
-                lifecycle.gather_proof(target, sighting, picture[0], previous.picture[0], step)
+                proof.gather_proof(target, sighting, picture[0], previous.picture[0], step)
         self._correct(seen, elapsed)
         begun = [self._begin(stranger) for stranger in strangers if self._may_begin(stranger, frame)]
         self._clutter.note(begun, frame.time)
@@ -79,7 +80,7 @@ class Tracker:
         gone += [
             target
             for target in self.targets
-            if lifecycle.has_gone(target, frame.time, self.regions.size, self.settings)
+            if has_gone(target, frame.time, self.regions.size, self.settings)
         ]
         self.targets = [target for target in self.targets if target not in gone]
         self._prove(frame.number)
@@ -88,7 +89,7 @@ class Tracker:
     def shielded(self) -> Iterator[Bounds]:
         """The boxes in which the background must not be learned."""
         for target in self.targets:
-            patience = lifecycle.SET_DOWN_SECONDS + 0.5 if target.set_down else SHIELD
+            patience = proof.SET_DOWN_SECONDS + 0.5 if target.set_down else SHIELD
             if target.sighting and (target.id or self._time - target.born < patience):
                 left, top, right, bottom = map(int, target.edges)
                 yield max(left - 2, 0), max(top - 2, 0), max(right + 3, 0), max(bottom + 3, 0)
@@ -183,8 +184,8 @@ class Tracker:
             distinct=self._time,
             origin=stranger.edges,
             twin=stranger.twin
-            or next((other for other in proved if lifecycle.came_off(stranger.edges, other)), None),
-            set_down=any(lifecycle.lies_at_feet(stranger.edges, other.edges) for other in proved),
+            or next((other for other in proved if proof.came_off(stranger.edges, other)), None),
+            set_down=any(proof.lies_at_feet(stranger.edges, other.edges) for other in proved),
         )
         if stranger.twin:
             target.motion.steer(stranger.twin.motion.velocity, 1)
@@ -203,13 +204,13 @@ class Tracker:
 
     def _is_proved(self, target: Target, sighting: Sighting) -> bool:
         size = self.regions.size
-        if not lifecycle.is_proved(target, sighting, size, self._usual_height(target), self.settings):
+        if not proof.is_proved(target, sighting, size, self._usual_height(target), self.settings):
             return False
         if self._absences.is_undecided(target, size):
             return False
-        if not sighting.detected and any(lifecycle.tags_along(target, other) for other in self.targets):
+        if not sighting.detected and any(proof.tags_along(target, other) for other in self.targets):
             return False
-        return lifecycle.is_beyond_doubt(target, sighting, size) or not self._clutter.surrounds(target.edges)
+        return proof.is_beyond_doubt(target, sighting, size) or not self._clutter.surrounds(target.edges)
 
 
 def _rate(elapsed: float, memory: float) -> float:

@@ -1,4 +1,4 @@
-"""When a target has proved to be an object, and when it has gone."""
+"""When a target has proved to be an object."""
 
 import math
 
@@ -7,7 +7,7 @@ import numpy as np
 from vidtrack.records import Size
 from vidtrack.settings.tracking import TrackingSettings
 from vidtrack.tracking.close_ups import is_sweeping_by
-from vidtrack.tracking.edges import Edges, area, at_border, extent, gaps, iou, is_upright, share_inside
+from vidtrack.tracking.edges import Edges, area, extent, gaps, iou, is_upright
 from vidtrack.tracking.target import Sighting, Target
 
 MIN_SIGHTINGS = 3
@@ -27,11 +27,6 @@ SET_DOWN_SECONDS = 3.0  # a ghost would have been cleared by then
 CLOSE_UP, SOLID = 0.06, 0.45  # of the picture's area, and of its own box
 FAR, FAR_STRIDES = 0.07, 8  # of the picture's diagonal
 FAR_STEADINESS, FIRM = 0.67, 0.82  # overlap with its prediction
-
-UNPROVED_LOST_SECONDS, UNPROVED_HIDDEN_SECONDS = 0.15, 0.3
-AT_BORDER_SECONDS = 0.25
-GRACE_SECONDS = 0.3  # beyond which an object may be missing only for about as long as it was known
-COVERED_SECONDS = 1.0  # the same, behind a detector's box
 
 
 def gather_proof(
@@ -134,22 +129,3 @@ def came_off(piece: Edges, other: Target) -> bool:
 def lies_at_feet(piece: Edges, of: Edges) -> bool:
     height = extent(of)[1]
     return max(gaps(piece, of)) < 0.4 * height and abs(piece[3] - of[3]) < 0.5 * height
-
-
-def has_gone(target: Target, time: float, size: Size, settings: TrackingSettings) -> bool:
-    if target.merged:
-        return True
-    if not target.id:
-        return time - target.seen > UNPROVED_LOST_SECONDS or time - target.distinct > UNPROVED_HIDDEN_SECONDS
-    if target.sighting:
-        return time - target.distinct > min(
-            settings.hidden_seconds, GRACE_SECONDS + 1.5 * (target.distinct - target.born)
-        )
-    if share_inside(target.edges, (0, 0, *size)) < 0.6:
-        return True
-    last, known = target.last_sighting, target.seen - target.born
-    if at_border(last.edges, size) and (last.detected or not last.crowded):
-        return time - target.seen > AT_BORDER_SECONDS
-    if time - target.covered < GRACE_SECONDS:
-        return time - target.seen > min(settings.hidden_seconds, COVERED_SECONDS + 1.5 * known)
-    return time - target.seen > min(settings.lost_seconds, GRACE_SECONDS + known)

@@ -161,7 +161,7 @@ def test_a_bag_that_is_put_down_gets_its_own_track():
 def test_a_speck_above_someone_is_not_their_head():
     def speck(image, time):
         if box := WALKER.box(time):
-            image[box[1] - 18 : box[1] - 12, max(box[0] + 6, 0) : box[0] + 14] = DARK
+            image[box[1] - 14 : box[1] - 8, max(box[0] + 6, 0) : box[0] + 14] = DARK
 
     assert watch(film([WALKER], 7, speck)).on(WALKER, 6).box.height < 62
 

@@ -22,9 +22,8 @@ def on_video(folder: Path) -> list[object]:
     video = next(DATA.glob("tracking/pets09-s2l1/video.*"))
     command = [*VIDTRACK, "track", video, "--no-video", "--out", folder]
     cost_of([*command, "--relations", "--duration", 5])  # compiles the kernels
-    plain, related = (
-        min(cost_of([*command, *flag]).seconds for _ in range(3)) for flag in ([], ["--relations"])
-    )
+    pairs = [[cost_of([*command, *flag]).seconds for flag in ([], ["--relations"])] for _ in range(5)]
+    plain, related = map(min, zip(*pairs, strict=True))
     return [
         "`--relations` on pets09-s2l1, with `--no-video`",
         f"{related:.2f} s against {plain:.2f} s",

@@ -1,7 +1,6 @@
 """The relational particle filter over a whole scene."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from vidtrack.reasoning.relations.model import RelationModel
 from vidtrack.reasoning.relations.objects import Objects, Observation
@@ -9,6 +8,7 @@ from vidtrack.reasoning.relations.pairs import Pairs
 from vidtrack.records import Result, State
 from vidtrack.settings.relations import RelationSettings
 
+_FEW = 40  # objects; comparing all of so few is quicker than loading scipy
 _OWN_WEIGHT = 0.02  # of an unseen object's own motion, against 1 for a sure companion
 _LOST_STEPS = 2.5  # unseen for longer, an object makes no new pairs
 _EARLY = 0.75  # of a step: frames that come a little sooner than a step apart are all used
@@ -146,9 +146,19 @@ def _neighbouring_rows(table: np.ndarray, neighbours: int, reach: float) -> np.n
     ready = np.flatnonzero(table["sightings"] >= 2)
     if len(ready) < 2:
         return np.zeros((0, 2), np.int64)
-    places = table["state"][ready, 0]
-    nearest = KDTree(places).query(places, min(neighbours + 1, len(ready)), distance_upper_bound=reach)[1]
+    nearest = _nearest(table["state"][ready, 0], min(neighbours + 1, len(ready)), reach)
     own = np.arange(len(ready))[:, None]
     codes = np.minimum(own, nearest) * len(ready) + np.maximum(own, nearest)
     codes = np.unique(codes[(nearest < len(ready)) & (nearest != own)])
     return ready[np.stack(np.divmod(codes, len(ready)), axis=1)]
+
+
+def _nearest(places: np.ndarray, count: int, reach: float) -> np.ndarray:
+    """For each place, the rows of the `count` nearest; `len(places)` stands for any beyond reach."""
+    if len(places) > _FEW:
+        from scipy.spatial import KDTree
+
+        return KDTree(places).query(places, count, distance_upper_bound=reach)[1]
+    distances = np.linalg.norm(places[:, None] - places, axis=2)
+    order = distances.argsort(axis=1, kind="stable")[:, :count]
+    return np.where(np.take_along_axis(distances, order, axis=1) < reach, order, len(places))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator
 from contextlib import closing
 from typing import TYPE_CHECKING
 
@@ -18,8 +18,8 @@ from vidtrack.timing import Stopwatch
 from vidtrack.tracking.hindsight import with_hindsight
 from vidtrack.tracking.narrator import Account, Narrator
 from vidtrack.tracking.tracker import Tracker
-from vidtrack.video.picture import reduced_size
-from vidtrack.video.threads import read_ahead
+from vidtrack.video.picture import ReducedPicture, reduced_size
+from vidtrack.video.threads import read_ahead, read_far_ahead
 
 if TYPE_CHECKING:
     from vidtrack.reasoning.identities.reasoner import IdentityReasoner
@@ -58,8 +58,7 @@ class Pipeline:
             with self.stopwatch("priming"):
                 samples = read_ahead(source.samples(priming.PICTURES, priming.SECONDS), 4)
                 self._samples = list(map(self._reduced, samples))
-        prepared = self._prepared(source)
-        with closing(prepared if source.live else read_ahead(prepared, 4)) as frames:
+        with closing(self._frames(source, whole=keep_pictures or bool(self._detector))) as frames:
             accounts = (self._track(frame, keep_pictures) for frame in frames)
             results = (account.result for account in accounts) if causal else with_hindsight(accounts)
             yield from map(self._reasoning.process, results)
@@ -110,8 +109,13 @@ class Pipeline:
     def _reduced(self, picture: Picture) -> np.ndarray:
         return picture.reduced(reduced_size(picture.size, self.settings.detection.pixels))
 
-    def _prepared(self, frames: Iterable[Frame]) -> Generator[Frame, None, None]:
+    def _frames(self, source: Source, whole: bool) -> Generator[Frame, None, None]:
+        prepared = (self._prepared(frame, whole) for frame in source)
+        if source.live:
+            return prepared
+        return read_ahead(prepared, 4) if whole else read_far_ahead(prepared, 24)
+
+    def _prepared(self, frame: Frame, whole: bool) -> Frame:
         """Pictures remember their reduction, so it can be done here, on the decoding thread."""
-        for frame in frames:
-            self._reduced(frame.picture)
-            yield frame
+        planes = self._reduced(frame.picture)
+        return frame if whole else Frame(frame.number, frame.time, ReducedPicture(frame.picture.size, planes))

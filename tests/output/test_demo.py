@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.output.helpers import DEMO, length_of, pictures_in
-from vidtrack import load_scene
+from vidtrack import Pipeline, load_scene, open_video
 from vidtrack.demo.film import FPS, scenes, write_demo
 from vidtrack.demo.walkers import SECONDS, WALKERS
 
@@ -30,3 +30,8 @@ def test_the_scene_puts_the_true_boxes_where_the_walkers_stand():
     rows = rows[rows[:, 0] == 12 * FPS + 1]
     feet = floor.to_metres(rows[:, 2:4] + rows[:, 4:6] * (0.5, 1))
     assert feet == pytest.approx(np.array([walker.place(12)[:2] for walker in WALKERS]), abs=0.5)
+
+
+def test_each_walker_gets_one_track_and_no_shadow_gets_any():
+    results = Pipeline().run(open_video(DEMO), keep_pictures=False)
+    assert len({track.id for result in results for track in result.tracks}) == len(WALKERS)

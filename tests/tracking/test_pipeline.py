@@ -69,6 +69,14 @@ def test_runs_are_repeatable(recording, with_hindsight):
     assert [result.tracks for result in again] == [result.tracks for result in with_hindsight.results]
 
 
+def test_the_working_size_can_change_while_frames_wait_without_their_pictures(recording):
+    pipeline, shapes = vidtrack.Pipeline(), []
+    for result in pipeline.run(vidtrack.open_video(recording), keep_pictures=False):
+        pipeline.configure(vidtrack.Settings(detection={"pixels": 20_000}))
+        shapes.append(result.mask.shape)
+    assert (len(shapes), shapes[0], shapes[-1]) == (100, (240, 320), (120, 160))
+
+
 def test_a_detector_is_anything_that_turns_a_frame_into_blobs():
     actors = [walker(RED, (0, 20), (6, 300), 160), walker(BLUE, (0, 300), (6, 20), 152)]
 

@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from vidtrack.video.threads import Worker, read_ahead
+from vidtrack.video.threads import Worker, read_ahead, read_far_ahead
 
 
 def test_read_ahead_keeps_order_and_then_passes_the_error_on():
@@ -42,3 +42,16 @@ def test_a_workers_error_reaches_the_caller_once():
     worker.close()
     with pytest.raises(ZeroDivisionError), Worker(lambda item: 1 / item, 1) as worker:
         worker.put(0)
+
+
+@pytest.mark.parametrize("count", [0, 7, 8, 21])
+def test_reading_far_ahead_gives_every_item_before_an_error(count):
+    def failing():
+        yield from range(count)
+        raise OSError("unreadable")
+
+    assert list(read_far_ahead(range(count), 8)) == list(range(count))
+    taken = []
+    with pytest.raises(OSError, match="unreadable"):
+        taken.extend(read_far_ahead(failing(), 8))
+    assert taken == list(range(count))

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from vidtrack.tracking.edges import gaps, union
-from vidtrack.tracking.parts import are_stacked, stands_alone
+from vidtrack.tracking.edges import gaps, is_upright, union
+from vidtrack.tracking.parts import FIGURE, are_stacked, stands_alone
+from vidtrack.tracking.proof import tags_along
 from vidtrack.tracking.regions import Regions
 from vidtrack.tracking.target import Sighting, Target
 
@@ -13,6 +14,7 @@ MIN_STANDING, MAX_STANDING = 0.3, 3.0  # seconds, or strides travelled if those 
 STRIDE = 0.1  # of the picture's diagonal
 ESTABLISHED = 1.0  # beyond this, being small and in step is no sign of being a piece
 EROSION = 3.0
+PROBATION_SECONDS = 1.5  # a shadow that enters beside its caster shows its pace only once both are in view
 SAME_VELOCITY = 0.5  # object sizes a second
 MOSTLY_SEEN = 0.4  # of its area: a target that is mostly a guess takes no others in
 TINY = 0.3  # of the other's area
@@ -26,6 +28,9 @@ def merge_pieces(targets: Sequence[Target], regions: Regions, elapsed: float) ->
     seen.sort(key=lambda pair: -pair[0].area)
     for index in reversed(range(len(seen))):
         part, piece = seen[index]
+        if _is_shadow(part, seen[:index]):
+            part.merged = True
+            continue
         hosts = [
             (whole, sighting)
             for whole, sighting in seen[:index]
@@ -47,6 +52,12 @@ def merge_pieces(targets: Sequence[Target], regions: Regions, elapsed: float) ->
             part.standing -= EROSION * elapsed
         if part.standing < MIN_STANDING:
             _absorb(host, body, part, piece, regions)
+
+
+def _is_shadow(part: Target, larger: Sequence[tuple[Target, Sighting]]) -> bool:
+    if not part.id or part.seen - part.born > PROBATION_SECONDS or is_upright(part.edges, FIGURE[0]):
+        return False
+    return any(is_upright(whole.edges, FIGURE[0]) and tags_along(part, whole) for whole, _ in larger)
 
 
 def _could_hold(whole: Target, body: Sighting, part: Target, regions: Regions) -> bool:

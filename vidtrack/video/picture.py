@@ -41,6 +41,21 @@ class ArrayPicture:
         return self._reduced[size]
 
 
+class ReducedPicture:
+    """What analysis needs of a picture, so that the rest can be let go."""
+
+    def __init__(self, size: Size, planes: np.ndarray) -> None:
+        self.size, self._planes = size, planes
+
+    def bgr(self) -> np.ndarray:
+        raise ValueError("this picture was not kept")
+
+    def reduced(self, size: Size) -> np.ndarray:
+        if self._planes.shape[:0:-1] == size:
+            return self._planes
+        return np.stack([cv2.resize(plane, size) for plane in self._planes])  # the settings have changed
+
+
 def frame_from_image(image: np.ndarray, time: float, number: int) -> Frame:
     """A frame from your own uint8 BGR or grey array, taken `time` seconds into the video."""
     if image.dtype != np.uint8 or not image.size or image.ndim < 2 or image.shape[2:] not in ((), (3,)):

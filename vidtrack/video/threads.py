@@ -1,7 +1,8 @@
 """Bounded queues that let decoding, analysis and encoding overlap. Errors cross them too."""
 
-from collections.abc import Callable, Generator, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, suppress
+from itertools import chain
 from queue import Empty, Queue
 from threading import Event, Thread
 from typing import Any, Generic, Self, TypeVar
@@ -40,6 +41,26 @@ def read_ahead(items: Iterable[Item], depth: int) -> Generator[Item, None, None]
         with suppress(Empty):
             queue.get_nowait()  # room for the one item that the producer may still put
         thread.join(_STOP_WAIT)
+
+
+def read_far_ahead(items: Iterable[Item], batch: int) -> Generator[Item, None, None]:
+    """As `read_ahead`, for items so small that many can wait: each thread then runs longer undisturbed."""
+    with closing(read_ahead(_batched(items, batch), 1)) as batches:
+        yield from chain.from_iterable(batches)
+
+
+def _batched(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
+    batch: list[Item] = []
+    try:
+        for item in items:
+            batch.append(item)
+            if len(batch) == size:
+                yield batch
+                batch = []
+    except Exception:
+        yield batch  # what was read before the error still counts
+        raise
+    yield batch
 
 
 class Worker(Generic[Item]):

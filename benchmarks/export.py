@@ -8,7 +8,7 @@ from pathlib import Path
 
 import av
 
-from benchmarks.measure import DATA, VIDTRACK, Cost, cost_of, publish
+from benchmarks.measure import DATA, VIDTRACK, Command, cost_of, fastest, publish
 
 FOOTAGE = DATA / "tracking" / "pets09-s2l1" / "video.avi"
 
@@ -35,13 +35,14 @@ def as_exported() -> dict[str, str]:
 
 
 def figures(video: Path, folder: Path) -> dict[str, str]:
-    def plain(options: dict[str, str]) -> Cost:
+    def plain(options: dict[str, str]) -> Command:
         job = json.dumps([str(video), str(folder / "plain.mp4"), options])
-        return cost_of([sys.executable, "-m", "benchmarks.export", job])
+        return [sys.executable, "-m", "benchmarks.export", job]
 
-    stock, alike = plain({"preset": "veryfast"}), plain(as_exported())
-    bare = cost_of([*VIDTRACK, "track", video, "--out", folder, "--no-video"])
-    whole = cost_of([*VIDTRACK, "track", video, "--out", folder])
+    track = [*VIDTRACK, "track", video, "--out", folder]
+    stock, alike, bare, whole = fastest(
+        plain({"preset": "veryfast"}), plain(as_exported()), [*track, "--no-video"], track, runs=3
+    )
     return {
         "Plain, stock `veryfast`": f"{stock.cpu_seconds:.1f} s",
         "Plain, the export's settings": f"{alike.cpu_seconds:.1f} s",

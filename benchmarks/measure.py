@@ -43,6 +43,12 @@ def cost_of(command: Command, **environment: str) -> Cost:
     return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
+def fastest(*commands: Command, runs: int = 5) -> list[Cost]:
+    """Each command's best of several runs, taken in turn so that all meet the same conditions."""
+    rounds = [[cost_of(command) for command in commands] for _ in range(runs)]
+    return [min(costs, key=lambda cost: cost.seconds) for costs in zip(*rounds, strict=True)]
+
+
 def score(*arguments: object) -> dict[str, float]:
     """What the independent scorer says: `score("tracks", scene_folder, tracks_file)`."""
     command = [sys.executable, str(TOOLS / "score.py"), *map(str, arguments)]

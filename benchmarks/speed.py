@@ -7,16 +7,9 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.export import FOOTAGE, transcode
-from benchmarks.measure import PEERS, PROJECT, VIDTRACK, Command, Cost, cost_of, publish
+from benchmarks.measure import PEERS, PROJECT, VIDTRACK, Command, Cost, cost_of, fastest, publish
 
-RUNS = 5
 DECODE = "import av, sys\nfor _ in av.open(sys.argv[1]).decode(video=0): pass"
-
-
-def fastest(*commands: Command, runs: int = RUNS) -> list[Cost]:
-    """Each command's best of several runs, taken in turn so that all meet the same conditions."""
-    rounds = [[cost_of(command) for command in commands] for _ in range(runs)]
-    return [min(costs, key=lambda cost: cost.seconds) for costs in zip(*rounds, strict=True)]
 
 
 def track(video: Path, out: Path) -> Command:

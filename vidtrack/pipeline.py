@@ -113,7 +113,7 @@ class Pipeline:
         prepared = (self._prepared(frame, whole) for frame in source)
         if source.live:
             return prepared
-        return read_ahead(prepared, 4) if whole else read_far_ahead(prepared, 24)
+        return read_ahead(prepared, 4) if whole else read_far_ahead(prepared, 16)
 
     def _prepared(self, frame: Frame, whole: bool) -> Frame:
         """Pictures remember their reduction, so it can be done here, on the decoding thread."""

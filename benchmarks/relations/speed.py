@@ -10,7 +10,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.measure import DATA, VIDTRACK, cost_of, publish
+from benchmarks.measure import DATA, VIDTRACK, cost_of, fastest, publish
 from benchmarks.relations.figures import related
 from benchmarks.relations.walkers import crowd, unlabelled, write_tracks
 from vidtrack.reasoning.relations.model import load_model
@@ -22,8 +22,7 @@ def on_video(folder: Path) -> list[object]:
     video = next(DATA.glob("tracking/pets09-s2l1/video.*"))
     command = [*VIDTRACK, "track", video, "--no-video", "--out", folder]
     cost_of([*command, "--relations", "--duration", 5])  # compiles the kernels
-    pairs = [[cost_of([*command, *flag]).seconds for flag in ([], ["--relations"])] for _ in range(5)]
-    plain, related = map(min, zip(*pairs, strict=True))
+    plain, related = (cost.seconds for cost in fastest(command, [*command, "--relations"]))
     return [
         "`--relations` on pets09-s2l1, with `--no-video`",
         f"{related:.2f} s against {plain:.2f} s",

@@ -39,6 +39,6 @@ _ARITHMETIC: dict[str, Any] = {"fastmath": True, "error_model": "numpy"}
 kernel = compiled(**_ARITHMETIC)
 # For a few microseconds' work: taking the GIL back from another thread would cost more than that.
 brief_kernel = compiled(nogil=False, **_ARITHMETIC)
-# Only kernels can call these two, which halves the time to compile them. `inlined` is for vector loops.
+# Only kernels can call these two, so no wrapper is compiled for them. `inlined` is for vector loops.
 helper = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_ARITHMETIC)
 inlined = numba.njit(inline="always", **_ARITHMETIC)

@@ -57,8 +57,9 @@ class DecodedPicture:
             if not self._shrink_whole(frame, planes):
                 for small, plane in zip(planes, frame.planes, strict=True):
                     small[:] = self._as_shown(_array_of(plane), size)
-            for small, table in zip(planes, _VIDEO_RANGE if full_range else (), strict=False):
-                cv2.LUT(small, table, small)
+            if full_range:
+                for small, table in zip(planes, _VIDEO_RANGE, strict=True):
+                    cv2.LUT(small, table, small)
             self._reduced[size] = planes
         return self._reduced[size]
 

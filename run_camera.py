@@ -2,7 +2,7 @@
 
 import sys
 
-from vidtrack.cli.main import main
+from vidtrack.cli.main import run
 
 if __name__ == "__main__":
-    main(["track", "--show", *sys.argv[1:]])
+    run(["track", "--show", *sys.argv[1:]])

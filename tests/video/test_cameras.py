@@ -3,6 +3,8 @@
 import functools
 import http.server
 import re
+import subprocess
+import sys
 import threading
 import time
 import traceback
@@ -11,6 +13,7 @@ from itertools import islice, pairwise
 import numpy as np
 import pytest
 
+from tests.output.helpers import running
 from tests.servers.mjpeg import MjpegServer, crossing_box
 from tests.servers.rtsp import RtspServer
 from tests.video.clips import write_clip
@@ -240,6 +243,28 @@ def test_closing_does_not_wait_for_a_stalled_camera():
         source.close()
         reader.join(60)
         assert not reader.is_alive()
+
+
+# The last steps of a process are made to last, so that a read left running is sure to meet them.
+SLOW_TO_END = """
+import ctypes, gc, sys, vidtrack
+libc = ctypes.CDLL(None)
+libc.__cxa_atexit(libc.usleep, ctypes.c_void_p(300_000), None)
+source = vidtrack.open_video(sys.argv[1], settings=vidtrack.Settings(stream={"read_timeout": 2}).stream)
+input("open\\n")
+gc.freeze()
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="uses glibc's exit handlers")
+@both_kinds
+def test_a_program_ends_cleanly_while_its_camera_is_silent(kind):
+    with kind() as camera, running(camera.url, program=("-c", SLOW_TO_END), stdin=subprocess.PIPE) as process:
+        assert process.stdout.readline() == "open\n"
+        camera.stall()
+        time.sleep(0.55)  # midway between two of PyAV's checks
+        assert process.communicate("\n") == ("", "")
+    assert process.returncode == 0
 
 
 def test_a_file_on_a_web_server_is_not_replayed_for_ever(tmp_path):

@@ -47,7 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         gc.freeze()  # collecting the libraries' objects on the way out would take half a second
 
 
-def run() -> None:
+def run(arguments: Sequence[str] | None = None) -> None:
     """`main` as the whole of a process."""
     with process.leaving_promptly():
-        main()
+        main(arguments)

@@ -8,6 +8,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from vidtrack.video import stragglers
+
 _TOP_PAD, _MMAP_THRESHOLD = -2, -3  # glibc's names for mallopt's parameters
 _SPARE_BYTES = 32 << 20
 
@@ -40,12 +42,13 @@ def not_collecting_garbage() -> Iterator[None]:
 def leaving_promptly() -> Iterator[None]:
     """After a `sys.exit` in this block, threads and exit handlers finish, but libraries are not torn down."""
     statuses: list[int] = []
-    atexit.register(_leave, statuses)  # the first to register is the last to run
+    atexit.register(_leave, statuses)  # runs after the handlers that are registered in the block
     try:
         yield
     except SystemExit as ending:
         if isinstance(ending.code, int):
             statuses.append(ending.code)
+            stragglers.abandon()
         raise
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
@@ -42,3 +43,9 @@ brief_kernel = compiled(nogil=False, **_ARITHMETIC)
 # Only kernels can call these two, so no wrapper is compiled for them. `inlined` is for vector loops.
 helper = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_ARITHMETIC)
 inlined = numba.njit(inline="always", **_ARITHMETIC)
+
+
+@inlined
+def indices(start: int, stop: int) -> range:
+    """A range that is known not to be negative, so that indexing by it needs no check for that."""
+    return range(np.uint64(max(start, 0)), np.uint64(max(stop, 0)))

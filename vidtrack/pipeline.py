@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from contextlib import closing
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,11 +20,13 @@ from vidtrack.tracking.hindsight import with_hindsight
 from vidtrack.tracking.narrator import Account, Narrator
 from vidtrack.tracking.tracker import Tracker
 from vidtrack.video.picture import ReducedPicture, reduced_size
-from vidtrack.video.threads import read_ahead, read_far_ahead
+from vidtrack.video.threads import batched, read_ahead, read_far_ahead
 
 if TYPE_CHECKING:
     from vidtrack.reasoning.identities.reasoner import IdentityReasoner
     from vidtrack.video.base import Source
+
+_FRAMES_AT_A_STRETCH = 32
 
 
 class Pipeline:
@@ -59,7 +62,10 @@ class Pipeline:
                 samples = read_ahead(source.samples(priming.PICTURES, priming.SECONDS), 4)
                 self._samples = list(map(self._reduced, samples))
         with closing(self._frames(source, whole=keep_pictures or bool(self._detector))) as frames:
-            accounts = (self._track(frame, keep_pictures) for frame in frames)
+            accounts: Iterator[Account] = (self._track(frame, keep_pictures) for frame in frames)
+            if not causal and not keep_pictures:
+                # The later stages take half as long when their code stays in the processor's cache.
+                accounts = chain.from_iterable(batched(accounts, _FRAMES_AT_A_STRETCH))
             results = (account.result for account in accounts) if causal else with_hindsight(accounts)
             yield from map(self._reasoning.process, results)
 

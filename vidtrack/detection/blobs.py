@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
 from vidtrack.detection.components import label_parts
-from vidtrack.detection.masks import rough_mask
+from vidtrack.detection.masks import mask_of, rough_mask
 from vidtrack.detection.shadows import cut_streaks
 
 Bounds = tuple[int, int, int, int]  # left, top, right, bottom
@@ -43,5 +42,4 @@ def find_blobs(evidence: np.ndarray, flags: np.ndarray | None, min_area: float) 
             labels.fill(0)
             parts = label_parts(rough, SPECK * min_area, labels).tolist()
     bounds = [(left, top, right, bottom) for left, top, right, bottom, _ in parts]
-    mask = cv2.threshold(labels, 0, 255, cv2.THRESH_BINARY)[1]
-    return Foreground(mask, labels, bounds, [float(part[4]) for part in parts], min_area)
+    return Foreground(mask_of(labels), labels, bounds, [float(part[4]) for part in parts], min_area)

@@ -26,7 +26,7 @@ def relit(planes: np.ndarray, light: np.ndarray) -> np.ndarray:
         shift = f32(0.5 + (128 * (1 - scale) + light[2 + plane] if plane else light[1]))
         for y in range(planes.shape[1]):
             for x in range(planes.shape[2]):
-                lit[plane, y, x] = int(min(max(scale * planes[plane, y, x] + shift, f32(0)), f32(255)))
+                lit[plane, y, x] = np.int32(min(max(scale * planes[plane, y, x] + shift, f32(0)), f32(255)))
     return lit
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vidtrack.compiled import helper, kernel
+from vidtrack.compiled import brief_kernel, helper, kernel
 
 THRESHOLD = 140  # for the mean evidence of 3 by 3 pixels
 
@@ -20,6 +20,14 @@ def rough_mask(evidence: np.ndarray) -> np.ndarray:
         for x in range(width):
             likely[y, x] = 255 * (np.uint16(columns[x] + columns[x + 1] + columns[x + 2]) > 9 * THRESHOLD + 4)
     return _out_of_reach(_out_of_reach(likely))
+
+
+@brief_kernel
+def mask_of(labels: np.ndarray) -> np.ndarray:
+    mask, flat = np.empty(labels.size, np.uint8), labels.ravel()
+    for i in range(len(mask)):
+        mask[i] = 255 * (flat[i] > 0)
+    return mask.reshape(labels.shape)
 
 
 @helper

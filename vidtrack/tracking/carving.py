@@ -96,56 +96,58 @@ def _explained_by_others(
 
 @helper
 def _cells(template: np.ndarray, grid: tuple[float, float, float, float], window: Bounds) -> np.ndarray:
-    """Every other cell that the object usually covers, as a row: y and x in the window, cover, Y, U, V."""
+    """Every other cell that the object usually covers, as a column: y and x in the window, cover, Y, U, V."""
     left, top, cell_width, cell_height = grid
-    cells, count = np.empty((ROWS * COLUMNS, 6), np.float32), 0
+    cells, count = np.empty((6, ROWS * COLUMNS), np.float32), 0
     for row in range(ROWS):
         for column in range(row % 2, COLUMNS, 2):
-            cells[count, 0] = np.floor(top + (row + 0.5) * cell_height) - window[1]
-            cells[count, 1] = np.floor(left + (column + 0.5) * cell_width) - window[0]
+            cells[0, count] = np.floor(top + (row + 0.5) * cell_height) - window[1]
+            cells[1, count] = np.floor(left + (column + 0.5) * cell_width) - window[0]
             for k in range(4):
-                cells[count, 2 + k] = template[row, column, k]
+                cells[2 + k, count] = template[row, column, k]
             count += template[row, column, 0] > 0.15
-    return cells[:count]
+    whole_vectors = np.zeros((6, (count + 15) // 16 * 16), np.float32)  # the spare cells cover nothing
+    for k in range(6):
+        for i in range(count):
+            whole_vectors[k, i] = cells[k, i]
+    return whole_vectors
 
 
 @helper
 def _window_pixels(
     picture: np.ndarray, explained: np.ndarray, mask: np.ndarray, window: Bounds
-) -> np.ndarray:
-    """For each pixel of the window: how well others explain it (-1 for background), then Y, U, V."""
-    pixels = np.empty((explained.shape[0], explained.shape[1], 4), np.float32)
-    for y in range(explained.shape[0]):
-        for x in range(explained.shape[1]):
-            pixels[y, x, 0] = explained[y, x] if mask[y + window[1], x + window[0]] else -1
-            for plane in range(3):
-                pixels[y, x, plane + 1] = picture[plane, y + window[1], x + window[0]]
-    return pixels
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each pixel of the window: how well others explain it (-1 for background), and its packed colour."""
+    colours = np.empty(explained.shape, np.int32)
+    for row in range(explained.shape[0]):
+        for column in range(explained.shape[1]):
+            y, x = np.uint64(row + window[1]), np.uint64(column + window[0])
+            explained[row, column] = explained[row, column] if mask[y, x] else f32(-1)
+            colours[row, column] = picture[0, y, x] | picture[1, y, x] << 8 | picture[2, y, x] << 16
+    return explained, colours
 
 
 @helper
-def _gain(pixels: np.ndarray, cells: np.ndarray, right: int, down: int) -> f32:
+def _gain(pixels: tuple[np.ndarray, np.ndarray], cells: np.ndarray, right: int, down: int) -> f32:
     """What the object would explain, here, that nothing else does, as a share of the object."""
+    height, width = f32(pixels[0].shape[0]), f32(pixels[0].shape[1])
+    explained, colours = pixels[0].ravel(), pixels[1].ravel()
     gain, mass = f32(0), f32(1e-6)
-    for i in range(len(cells)):
-        y, x, cover = (
-            np.uint32(np.int32(cells[i, 0]) + down),
-            np.uint32(np.int32(cells[i, 1]) + right),
-            cells[i, 2],
-        )
+    for i in range(cells.shape[1]):
+        y, x, cover = cells[0, i] + f32(down), cells[1, i] + f32(right), cells[2, i]
+        inside = (y >= 0) & (y < height) & (x >= 0) & (x < width)
+        at = np.uint32(np.int32((y * width + x) * f32(inside)))
+        colour, taken = colours[at], explained[at]
+        luma, u, v = f32(np.uint8(colour)), f32(np.uint8(colour >> 8)), f32(np.uint8(colour >> 16))
+        claim = max(cover * _likeness(luma - cells[3, i], u - cells[4, i], v - cells[5, i]) - taken, f32(0))
+        gain += f32(inside) * (claim if taken >= 0 else -BACKGROUND_COST * cover * cover)
         mass += cover
-        if y < pixels.shape[0] and x < pixels.shape[1]:
-            likeness = _likeness(
-                pixels[y, x, 1] - cells[i, 3], pixels[y, x, 2] - cells[i, 4], pixels[y, x, 3] - cells[i, 5]
-            )
-            claim = max(cover * likeness - pixels[y, x, 0], f32(0))
-            gain += claim if pixels[y, x, 0] >= 0 else -BACKGROUND_COST * cover * cover
     return gain / mass
 
 
 @helper
 def _best_move(
-    pixels: np.ndarray, cells: np.ndarray, reach: tuple[int, int], spread: np.ndarray
+    pixels: tuple[np.ndarray, np.ndarray], cells: np.ndarray, reach: tuple[int, int], spread: np.ndarray
 ) -> tuple[int, int]:
     """The most probable move from the predicted place, searched from coarse steps to fine."""
     step = max(max(reach[0], reach[1]) // 3, 1)

@@ -35,6 +35,8 @@ def find_parting(masses: np.ndarray, tops: np.ndarray, bottoms: np.ndarray) -> i
 def _between_bodies(masses: np.ndarray, least: float) -> int:
     best, parting = 1.0, -1
     for x in range(2, len(masses) - 2):
+        if masses[x] > min(masses[x - 1], masses[x + 1]):
+            continue
         before, after = _peak_from(masses, x, -1), _peak_from(masses, x, 1)
         lower, higher = min(masses[before], masses[after]), max(masses[before], masses[after])
         if lower < least or after - before < MIN_SPACING * higher:
@@ -54,6 +56,8 @@ def _between_bodies(masses: np.ndarray, least: float) -> int:
 def _between_heads(skyline: np.ndarray, masses: np.ndarray, bottoms: np.ndarray, least: float) -> int:
     best, parting = NECK_DEPTH, -1
     for x in range(2, len(skyline) - 2):
+        if skyline[x] > min(skyline[x - 1], skyline[x + 1]):
+            continue
         before, after = _peak_from(skyline, x, -1), _peak_from(skyline, x, 1)
         depth = 1.0
         for head, first, last in (before, 0, x), (after, x, len(skyline)):

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vidtrack.compiled import brief_kernel
+from vidtrack.compiled import brief_kernel, indices
 from vidtrack.detection.blobs import Foreground
 from vidtrack.tracking.edges import Edges, around, centre, extent, gaps, is_upright, share_inside, union
 from vidtrack.tracking.parts import FIGURE, adjoins, stands_alone
@@ -113,8 +113,11 @@ def overlaps(labels: np.ndarray, count: int, boxes: np.ndarray) -> np.ndarray:
     height, width = labels.shape
     shared = np.zeros((len(boxes), count))
     for row in range(len(boxes)):
-        for y in range(max(int(boxes[row, 1]), 0), min(int(boxes[row, 3]) + 1, height)):
-            for x in range(max(int(boxes[row, 0]), 0), min(int(boxes[row, 2]) + 1, width)):
-                if labels[y, x]:
-                    shared[row, labels[y, x] - 1] += 1
+        left, right = int(boxes[row, 0]), min(int(boxes[row, 2]) + 1, width)
+        tally = np.zeros(count + 1, np.int64)
+        for y in indices(int(boxes[row, 1]), min(int(boxes[row, 3]) + 1, height)):
+            for x in indices(left, right):
+                tally[labels[y, x]] += 1
+        for blob in range(count):
+            shared[row, blob] = tally[blob + 1]
     return shared

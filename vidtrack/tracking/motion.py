@@ -24,10 +24,9 @@ _EDGES_OF_STATE = np.zeros((4, 7))
 _EDGES_OF_STATE[:, :4] = [1, 0, -0.5, 0], [0, 1, 0, -0.5], [1, 0, 0.5, 0], [0, 1, 0, 0.5]
 
 # A filterpy step costs little more for a few objects than for one, if each is a block of one matrix.
-_AT_ONCE = 4
-_BLOCKS = [slice(7 * i, 7 * i + 7) for i in range(_AT_ONCE)]
-_DIAGONALS = [np.eye(4 * count) for count in range(_AT_ONCE + 1)]
+_AT_ONCE = 8
 _EDGES_OF_STATES = [np.kron(np.eye(count), _EDGES_OF_STATE) for count in range(_AT_ONCE + 1)]
+_STATE = 7  # the row of a belief that holds the state; those above it hold the covariance
 
 
 class Motion:
@@ -38,75 +37,97 @@ class Motion:
     def __init__(self, edges: Edges) -> None:
         (width, height), size = extent(edges), scale(edges)
         speed = FIRST_SPEED * size
-        self._state = np.array([*centre(edges), width, height, 0, 0, 0], float)
-        self._covariance = (
-            np.diag([0.1 * size, 0.1 * size, 0.3 * width, 0.3 * height, speed, speed, FIRST_GROWTH]) ** 2
-        )
-        self._refresh()
+        doubts = np.diag([0.1 * size, 0.1 * size, 0.3 * width, 0.3 * height, speed, speed, FIRST_GROWTH])
+        self._believe(np.vstack([doubts**2, [*centre(edges), width, height, 0, 0, 0]]))
 
     @property
     def spread(self) -> tuple[float, float]:
         """The standard deviation of the centre, across and down."""
-        return math.sqrt(self._covariance[_X, _X]), math.sqrt(self._covariance[_Y, _Y])
+        return math.sqrt(self._belief[_X, _X]), math.sqrt(self._belief[_Y, _Y])
 
     def place(self, edges: Edges) -> None:
         """Jump to a box without taking the jump for speed."""
-        self._state[:4] = *centre(edges), *extent(edges)
-        self._refresh()
+        self._belief[_STATE, :4] = *centre(edges), *extent(edges)
+        self._believe(self._belief)
 
     def steer(self, velocity: tuple[float, float], share: float) -> None:
         """Move the velocity this share of the way to another."""
-        self._state[_X_SPEED : _Y_SPEED + 1] += share * np.subtract(velocity, self.velocity)
-        self._refresh()
+        for speed, new, old in zip((_X_SPEED, _Y_SPEED), velocity, self.velocity, strict=True):
+            self._belief[_STATE, speed] += share * (new - old)
+        self._believe(self._belief)
 
-    def _refresh(self) -> None:
-        x, y, width, height, x_speed, y_speed, _ = self._state.tolist()
+    def _believe(self, belief: np.ndarray) -> None:
+        self._belief = belief
+        x, y, width, height, x_speed, y_speed, _ = belief[_STATE].tolist()
         width, height = width if width > 2 else 2.0, height if height > 2 else 2.0
         self.edges = x - width / 2, y - height / 2, x + width / 2, y + height / 2
         self.velocity, self.size = (x_speed, y_speed), scale(self.edges)
 
 
 def advance(motions: Sequence[Motion], seconds: float, at_border: Sequence[bool]) -> None:
+    beliefs = np.array([motion._belief for motion in motions])
+    sizes, crossing = np.array([motion.size for motion in motions]), np.array(at_border)
     for first in range(0, len(motions), _AT_ONCE):
         some = slice(first, first + _AT_ONCE)
-        state, covariance = _joined(motions[some])
-        sizes = np.array([motion.size for motion in motions[some]])
-        model = _dynamics(state, sizes, seconds, np.array(at_border[some]))
-        _hand_back(motions[some], *predict(state, covariance, *model))
+        _hand_back(beliefs[some], *predict(*_to_predict(beliefs[some], sizes[some], seconds, crossing[some])))
+    for i, motion in enumerate(motions):
+        motion._believe(beliefs[i])
 
 
 def correct(motions: Sequence[Motion], edges: Sequence[Edges], doubts: Sequence[Edges]) -> None:
+    beliefs = np.array([motion._belief for motion in motions])
+    sightings = np.array([(*box, *doubt) for box, doubt in zip(edges, doubts, strict=True)], float)
     for first in range(0, len(motions), _AT_ONCE):
-        some = slice(first, first + _AT_ONCE)
-        count = len(motions[some])
-        measured = np.array([edge for box in edges[some] for edge in box], float)
-        noise = _DIAGONALS[count] * [doubt * doubt for box in doubts[some] for doubt in box]
-        _hand_back(motions[some], *update(*_joined(motions[some]), measured, noise, _EDGES_OF_STATES[count]))
-
-
-def _joined(motions: Sequence[Motion]) -> tuple[np.ndarray, np.ndarray]:
-    covariance = np.zeros((7 * len(motions), 7 * len(motions)))
-    for block, motion in zip(_BLOCKS, motions, strict=False):
-        covariance[block, block] = motion._covariance
-    return np.concatenate([motion._state for motion in motions]), covariance
-
-
-def _hand_back(motions: Sequence[Motion], state: np.ndarray, covariance: np.ndarray) -> None:
-    for block, motion in zip(_BLOCKS, motions, strict=False):
-        motion._state, motion._covariance = state[block], covariance[block, block]
-        motion._refresh()
+        some = beliefs[first : first + _AT_ONCE]
+        problem = _to_update(some, sightings[first : first + _AT_ONCE])
+        _hand_back(some, *update(*problem, _EDGES_OF_STATES[len(some)]))
+    for i, motion in enumerate(motions):
+        motion._believe(beliefs[i])
 
 
 @brief_kernel
-def _dynamics(
-    states: np.ndarray, sizes: np.ndarray, seconds: float, at_border: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The transition and process noise of one step."""
-    transition, noise = np.zeros((len(states), len(states))), np.zeros((len(states), len(states)))
+def _to_predict(
+    beliefs: np.ndarray, sizes: np.ndarray, seconds: float, at_border: np.ndarray
+) -> tuple[np.ndarray, ...]:
+    """The state, its covariance, and the transition and process noise of one step."""
+    state, covariance = _joined(beliefs)
+    transition, noise = np.zeros(covariance.shape), np.zeros(covariance.shape)
     for i in range(len(sizes)):
         at = slice(7 * i, 7 * i + 7)
-        _fill_step(states[at], sizes[i], seconds, at_border[i], transition[at, at], noise[at, at])
-    return transition, noise
+        _fill_step(state[at], sizes[i], seconds, at_border[i], transition[at, at], noise[at, at])
+    return state, covariance, transition, noise
+
+
+@brief_kernel
+def _to_update(beliefs: np.ndarray, sightings: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The state, its covariance, the measurement and its noise, given rows of four edges and four doubts."""
+    state, covariance = _joined(beliefs)
+    count = 4 * len(beliefs)
+    measured, noise = np.empty(count), np.zeros((count, count))
+    for i in range(count):
+        measured[i], noise[i, i] = sightings[i // 4, i % 4], sightings[i // 4, 4 + i % 4] ** 2
+    return state, covariance, measured, noise
+
+
+@helper
+def _joined(beliefs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    count = 7 * len(beliefs)
+    state, covariance = np.empty(count), np.zeros((count, count))
+    for i in range(len(beliefs)):
+        for row in range(7):
+            state[7 * i + row] = beliefs[i, _STATE, row]
+            for column in range(7):
+                covariance[7 * i + row, 7 * i + column] = beliefs[i, row, column]
+    return state, covariance
+
+
+@brief_kernel
+def _hand_back(beliefs: np.ndarray, state: np.ndarray, covariance: np.ndarray) -> None:
+    for i in range(len(beliefs)):
+        for row in range(7):
+            beliefs[i, _STATE, row] = state[7 * i + row]
+            for column in range(7):
+                beliefs[i, row, column] = covariance[7 * i + row, 7 * i + column]
 
 
 @helper

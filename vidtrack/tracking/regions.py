@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vidtrack.compiled import brief_kernel, helper
+from vidtrack.compiled import brief_kernel, helper, indices
 from vidtrack.detection.blobs import Bounds
 from vidtrack.tracking.appearance import Appearance
 from vidtrack.tracking.edges import Edges, area
@@ -55,23 +55,22 @@ class Regions:
 
 @brief_kernel
 def _rename(source: np.ndarray, old: int, bounds: Bounds, target: np.ndarray, new: int) -> None:
-    for y in range(bounds[1], bounds[3]):
-        for x in range(bounds[0], bounds[2]):
-            if source[y, x] == old:
-                target[y, x] = new
+    for y in indices(bounds[1], bounds[3]):
+        for x in indices(bounds[0], bounds[2]):
+            target[y, x] = new if source[y, x] == old else target[y, x]
 
 
 @helper
 def _columns(owners: np.ndarray, owner: int, bounds: Bounds) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each column's count of pixels, its first row, and the row after its last."""
     left, top, right, bottom = bounds
-    masses, tops, bottoms = np.zeros(right - left), np.zeros(right - left), np.zeros(right - left)
+    masses, tops, bottoms = np.empty(right - left), np.empty(right - left), np.empty(right - left)
     for x in range(right - left):
-        tops[x] = bottoms[x] = bottom
+        mass, first, last, column = 0, bottom, 0, np.uint64(left + x)
         for y in range(top, bottom):
-            if owners[y, left + x] == owner:
-                masses[x] += 1
-                tops[x], bottoms[x] = min(tops[x], y), y + 1
+            owned = owners[np.uint64(y), column] == owner
+            mass, first, last = mass + owned, min(first, y if owned else bottom), y + 1 if owned else last
+        masses[x], tops[x], bottoms[x] = mass, first, last or bottom
     return masses, tops, bottoms
 
 
@@ -99,12 +98,17 @@ def _span(masses: np.ndarray, share: float) -> tuple[int, int]:
 def _measure(
     owners: np.ndarray, owner: int, bounds: Bounds, thin_column: float, thin_row: float
 ) -> tuple[Edges, float]:
-    first, last = _span(_columns(owners, owner, bounds)[0], thin_column)
+    columns = np.zeros(bounds[2] - bounds[0], np.int32)
+    for y in indices(bounds[1], bounds[3]):
+        for x in range(len(columns)):
+            columns[x] += owners[y, np.uint64(bounds[0] + x)] == owner
+    first, last = _span(columns, thin_column)
     left, right, top = bounds[0] + first, bounds[0] + last, bounds[1]
-    rows, area = np.zeros(bounds[3] - top), 0.0
+    rows, area = np.empty(bounds[3] - top, np.int32), 0.0
     for row in range(len(rows)):
-        for x in range(left, right):
-            rows[row] += owners[top + row, x] == owner
-        area += rows[row]
+        mass = 0
+        for x in indices(left, right):
+            mass += owners[np.uint64(top + row), x] == owner
+        rows[row], area = mass, area + mass
     first, last = _span(rows, thin_row)
     return (float(left), float(top + first), float(right), float(top + last)), area

@@ -45,11 +45,12 @@ def read_ahead(items: Iterable[Item], depth: int) -> Generator[Item, None, None]
 
 def read_far_ahead(items: Iterable[Item], batch: int) -> Generator[Item, None, None]:
     """As `read_ahead`, for items so small that many can wait: each thread then runs longer undisturbed."""
-    with closing(read_ahead(_batched(items, batch), 1)) as batches:
+    with closing(read_ahead(batched(items, batch), 1)) as batches:
         yield from chain.from_iterable(batches)
 
 
-def _batched(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
+def batched(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
+    """Lists of up to `size` items."""
     batch: list[Item] = []
     try:
         for item in items:

@@ -9,6 +9,7 @@ from vidtrack.detection import spans
 from vidtrack.detection.components import MOST_PARTS, label_parts
 from vidtrack.detection.light import UNCHANGED, fit_light, relit
 from vidtrack.detection.masks import THRESHOLD, rough_mask
+from vidtrack.detection.shadows import CLEAR, fade_soft_shadows
 from vidtrack.video.shrinking import shrink
 
 SHAPE = (37, 53)  # odd, so that the vector loops have a remainder
@@ -165,6 +166,26 @@ def test_parts_are_opencvs_filled_outlines(shape, density):
             label = labels[tuple(outline[0, 0, ::-1])]
             np.testing.assert_array_equal(labels == label, filled)
             assert parts[label - 1].tolist() == [x, y, x + width, y + height, filled.sum()]
+
+
+@pytest.mark.parametrize("shape", [SHAPE, (1, 9), (9, 1), (8, 8)])
+def test_shade_fades_where_the_background_reaches_it_from_two_sides(shape):
+    random = np.random.default_rng(0)
+    evidence = random.choice(np.uint8([10, CLEAR + 10, 200]), shape, p=[0.2, 0.3, 0.5])
+    soft = random.random(shape) < 0.8
+    ways = np.zeros(shape, int)
+    for turns in range(4):
+        reached = True
+        for clear, passable, count in zip(
+            *(np.rot90(a, turns) for a in (evidence < CLEAR, soft, ways)), strict=True
+        ):
+            reached = clear | (reached & passable)
+            count += reached
+    doubtful_rows = (soft & (evidence >= 2 * CLEAR)).any(axis=1, keepdims=True)
+    expected = np.where(doubtful_rows & soft & (ways >= 2), evidence // 4, evidence)
+    assert (expected != evidence).any()
+    fade_soft_shadows(evidence, soft * np.uint8(k.SOFT))
+    np.testing.assert_array_equal(evidence, expected)
 
 
 def test_of_too_many_parts_the_small_ones_go():

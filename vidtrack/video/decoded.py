@@ -1,5 +1,6 @@
 """Pictures as a decoder delivers them, converted only as far as they are needed."""
 
+import threading
 from fractions import Fraction
 
 import cv2
@@ -18,6 +19,16 @@ _LEVELS = np.arange(256) / 255
 _VIDEO_RANGE = [np.rint(16 + top * _LEVELS).astype(np.uint8) for top in (219, 224, 224)]
 _TURNS = {1: cv2.ROTATE_90_COUNTERCLOCKWISE, 2: cv2.ROTATE_180, 3: cv2.ROTATE_90_CLOCKWISE}
 _WILDEST_ASPECT = 4  # of a pixel; beyond it the header is wrong
+
+
+class _Converters(threading.local):
+    """Setting one up takes longer than converting a small picture, and threads cannot share one."""
+
+    def __init__(self) -> None:
+        self.to_bgr, self.to_planar = VideoReformatter(), VideoReformatter()
+
+
+_converters = _Converters()
 
 
 class DecodedPicture:
@@ -45,7 +56,7 @@ class DecodedPicture:
         """As `bgr`, but the caller's to draw on, and in most cases made without a further copy."""
         if self._bgr is not None:
             return self._bgr.copy()
-        image = VideoReformatter().reformat(self._frame, format="bgr24", threads=1).to_ndarray()
+        image = _converters.to_bgr.reformat(self._frame, format="bgr24", threads=1).to_ndarray()
         shared = self._frame.format.name == "bgr24"  # nothing was converted
         return np.array(self._as_shown(image, self._size), order="C", copy=shared or None)
 
@@ -78,7 +89,7 @@ class DecodedPicture:
     def _planar(self) -> VideoFrame:
         if self._frame.format.name in _PLANAR:
             return self._frame
-        return VideoReformatter().reformat(
+        return _converters.to_planar.reformat(
             self._frame,
             format="yuv420p",
             dst_colorspace=Colorspace.ITU601 if self._frame.format.is_rgb else None,

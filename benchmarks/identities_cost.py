@@ -7,24 +7,22 @@ from itertools import groupby
 
 from benchmarks import office
 from benchmarks.identities_wall import WALL
-from benchmarks.measure import VIDTRACK, cost_of, publish
+from benchmarks.measure import VIDTRACK, cost_of, fastest, publish
 from vidtrack.reasoning.identities.reasoner import IdentityReasoner
 from vidtrack.settings.identities import IdentitySettings
 
-REPEATS = 3
 PERIOD = 600  # seconds
 
 
 def added_to_a_run() -> None:
     with tempfile.TemporaryDirectory() as out:
         command = [*VIDTRACK, "track", WALL / "video.mp4", "--scene", WALL / "scene.toml", "--out", out]
-        pairs = [
-            [cost_of([*command, "--no-video", *flag]) for flag in ([], ["--identities"])]
-            for _ in range(REPEATS)
-        ]
+        command.append("--no-video")
+        cost_of([*command, "--identities"])  # compiles the kernels
+        costs = fastest(command, [*command, "--identities"])
     rows = []
     for name, measure in (("Seconds", "seconds"), ("CPU seconds", "cpu_seconds"), ("Megabytes", "megabytes")):
-        plain, linked = (min(getattr(cost, measure) for cost in costs) for costs in zip(*pairs, strict=True))
+        plain, linked = (getattr(cost, measure) for cost in costs)
         rows.append([name, f"{plain:.1f}", f"{linked:.1f}", f"{linked / plain - 1:+.0%}"])
     publish("identities-added", ["pets09-wall", "Without", "With", "Added"], rows)
 

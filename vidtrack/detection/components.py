@@ -6,8 +6,7 @@ filling outlines with OpenCV, against which it is tested.
 
 import numpy as np
 
-from vidtrack.compiled import helper, indices, kernel
-from vidtrack.detection.runs import runs_of
+from vidtrack.compiled import helper, kernel
 
 MOST_PARTS = 250  # labels are bytes
 _OUTSIDE = 0  # the run that stands for all that is beyond the picture
@@ -19,7 +18,7 @@ def label_parts(mask: np.ndarray, least: float, labels: np.ndarray) -> np.ndarra
 
     A part needs `least` pixels within its outline, which a thin line has not; more if there are too many.
     """
-    runs = runs_of(mask)
+    runs = _runs(mask)
     roots = _connected(runs, mask.shape)
     parts = np.zeros((len(runs), 5), np.int64)
     for run in range(1, len(runs)):
@@ -41,12 +40,34 @@ def label_parts(mask: np.ndarray, least: float, labels: np.ndarray) -> np.ndarra
     for run in range(1, len(runs)):
         number = numbers[roots[run]]
         if number:
-            row = np.uint64(runs[run, 0])
-            for x in indices(runs[run, 1], runs[run, 2]):
-                labels[row, x] = number
+            for x in range(runs[run, 1], runs[run, 2]):
+                labels[runs[run, 0], np.uint64(x)] = number
             for column in range(5):
                 table[number - 1, column] = parts[roots[run], column]
     return table
+
+
+@helper
+def _runs(mask: np.ndarray) -> np.ndarray:
+    """After _OUTSIDE, a row for each run, whether set or not: y, start, stop, whether it is set."""
+    height, width = mask.shape
+    runs, count = np.empty((mask.size + 1, 4), np.int32), 1
+    differs = np.zeros(width // 8 * 8 + 8, np.uint8)  # from the pixel before; passed over eight at a time
+    words = differs.view(np.uint64)
+    differs[width] = 1
+    for y in range(height):
+        for x in range(width - 1):
+            differs[x + 1] = mask[y, x] ^ mask[y, x + 1]
+        start = 0
+        for word in range(len(words)):
+            if not words[word]:
+                continue
+            for x in range(8 * word, 8 * word + 8):
+                if differs[x]:
+                    runs[count, 0], runs[count, 1], runs[count, 2] = y, start, x
+                    runs[count, 3] = mask[y, start]
+                    start, count = x, count + 1
+    return runs[:count]
 
 
 @helper

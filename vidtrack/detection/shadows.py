@@ -4,7 +4,6 @@ import numpy as np
 
 from vidtrack.compiled import brief_kernel, helper, kernel
 from vidtrack.detection.kernels import DARK, SOFT
-from vidtrack.detection.runs import runs_of
 
 CLEAR = 50  # evidence below this is plainly background
 STREAK_THICKNESS = 0.35  # of the blob's tallest column
@@ -27,23 +26,20 @@ def fade_soft_shadows(evidence: np.ndarray, flags: np.ndarray) -> None:
             for x in range(width):
                 reached[x] = (evidence[y, x] < CLEAR) | (reached[x] & flags[y, x] & SOFT)
                 ways[y, x] += reached[x]
-    suspect, doubtful = np.empty((height, width), np.uint8), np.zeros(height, np.uint8)
     for y in range(height):
-        strongest = np.uint8(0)
+        doubtful = np.uint8(0)
         for x in range(width):
-            suspect[y, x] = (evidence[y, x] >= CLEAR) & flags[y, x] & SOFT
-            strongest = max(strongest, np.uint8(evidence[y, x] * suspect[y, x]))
-        doubtful[y] = strongest >= 2 * CLEAR
-    runs = runs_of(suspect)
-    for run in range(1, len(runs)):
-        y, start, stop = runs[run, 0], runs[run, 1], runs[run, 2]
-        if runs[run, 3] and doubtful[y]:
-            from_left = start == 0 or evidence[y, start - 1] < CLEAR
-            from_right = stop == width or evidence[y, stop] < CLEAR
-            for x in range(start, stop):
-                ways[y, x] += from_left + from_right
-    for y in range(height):
-        for x in range(width if doubtful[y] else 0):
+            doubtful |= np.uint8((evidence[y, x] >= 2 * CLEAR) & flags[y, x] & SOFT)
+        if not doubtful:
+            continue
+        from_left = from_right = 1
+        for x in range(width):
+            back = np.uint32(width - 1 - x)
+            from_left = (evidence[y, x] < CLEAR) | (from_left & flags[y, x] & SOFT)
+            from_right = (evidence[y, back] < CLEAR) | (from_right & flags[y, back] & SOFT)
+            ways[y, x] += from_left
+            ways[y, back] += from_right
+        for x in range(width):
             evidence[y, x] >>= 2 * ((ways[y, x] >= 2) & flags[y, x] & SOFT)
 
 

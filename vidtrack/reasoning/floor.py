@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,14 @@ FOCAL_LENGTH = 1.2  # in picture widths: a lens that sees 45 degrees
 PACE_SECONDS = 1.0  # a whole stride, so that speed does not swing with the legs
 DRIFT_SECONDS = 30.0  # a better estimate is eased in, so that nobody seems to move because of it
 UNKNOWN_SIZE = (640, 480)
+STEADY_HEIGHT = 1.35  # nobody comes so much closer within a stride
+
+
+class _Step(NamedTuple):
+    time: float
+    x: float
+    y: float
+    own_height: float | None  # in pixels, if the place was estimated from it
 
 
 class FloorPlacer:
@@ -22,7 +31,7 @@ class FloorPlacer:
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
-        self._paths: dict[int, deque[tuple[float, float, float]]] = {}
+        self._paths: dict[int, deque[_Step]] = {}
         self._restart(UNKNOWN_SIZE)
 
     @property
@@ -81,14 +90,14 @@ class FloorPlacer:
         given = track.box == NO_BOX or (track.position != (0, 0) and not self.calibrated)
         x, y = track.position if given else self._position(track.box)
         path = self._paths.setdefault(track.id, deque())
-        path.append((time, x, y))
-        while len(path) > 2 and time - path[1][0] >= PACE_SECONDS:
+        path.append(_Step(time, x, y, None if given or self.calibrated or self._line else track.box.height))
+        while len(path) > 2 and time - path[1].time >= PACE_SECONDS:
             path.popleft()
         if track.state is State.EXIT:
             del self._paths[track.id]
-        then, from_x, from_y = path[0]
-        speed = math.hypot(x - from_x, y - from_y) / (time - then) if time - then >= PACE_SECONDS / 4 else 0.0
-        heading = math.degrees(math.atan2(y - from_y, x - from_x)) % 360
+        seconds, (across, away) = time - path[0].time, _displacement(path)
+        speed = math.hypot(across, away) / seconds if seconds >= PACE_SECONDS / 4 else 0.0
+        heading = math.degrees(math.atan2(away, across)) % 360
         return replace(track, position=(x, y), speed=speed, heading=heading)
 
     def _position(self, box: Box) -> Point:
@@ -100,3 +109,13 @@ class FloorPlacer:
         height = self._line[0] * row + self._line[1] if self._line else box.height
         metres_per_pixel = PERSON_HEIGHT / max(height, 0.01 * self._size[1])
         return (column - self._size[0] / 2) * metres_per_pixel, (self._reach - row) * metres_per_pixel
+
+
+def _displacement(path: deque[_Step]) -> Point:
+    first, last = path[0], path[-1]
+    before, now = first.own_height, last.own_height
+    if before and now and max(before, now) > STEADY_HEIGHT * min(before, now):
+        # It is coming into view or leaving it, not coming closer, so one scale holds for both places.
+        tallest = max(step.own_height or 0 for step in path)
+        return (last.x * now - first.x * before) / tallest, (last.y * now - first.y * before) / tallest
+    return last.x - first.x, last.y - first.y

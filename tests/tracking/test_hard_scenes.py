@@ -17,6 +17,7 @@ from tests.tracking.stage import (
     walker,
     watch,
 )
+from vidtrack.tracking.motion import Motion, advance, correct
 
 WALKER = walker(RED, (2, -12), (9, 332), 160)
 
@@ -232,3 +233,20 @@ def test_no_track_begins_in_an_ignored_zone():
     zone = {"name": "road", "ignore": True, "polygon": [[0, 0], [1, 0], [1, 0.4], [0, 0.4]]}
     story = watch(film([WALKER, walker(BLUE, (1, 332), (8, -12), 80)], 7), scene=vidtrack.Scene(zones=[zone]))
     assert list(story.tracks) == [story.on(WALKER, 5).id]
+
+
+def test_someone_far_off_is_not_taken_for_part_of_someone_near():
+    near = Actor(RED, {1: (40, 230), 9: (280, 230)}, (36, 130))
+    far = Actor(BLUE, {1: (95, 150), 2: (103, 150), 4: (163, 150), 9: (190, 150)}, (16, 50))
+    story = watch(film([near, far], 9))
+    assert story.on(far, 3.5).id == story.on(far, 8.5).id
+
+
+def test_stepping_out_from_behind_a_wall_is_not_taken_for_growing():
+    motion = Motion((100, 100, 104, 110))
+    for height in (20, 40, 80):
+        advance([motion], 0.04, [False])
+        correct([motion], [(100, 100, 100 + height / 3, 100 + height)], [(1, 1, 1, 1)])
+    for _ in range(12):  # in a crowd, where its size cannot be measured
+        advance([motion], 0.04, [False])
+    assert motion.edges[3] - motion.edges[1] < 1.5 * 80

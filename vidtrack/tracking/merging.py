@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from vidtrack.tracking.edges import gaps, is_upright, union
-from vidtrack.tracking.parts import FIGURE, are_stacked, stands_alone
+from vidtrack.tracking.parts import FIGURE, WHOLE_FIGURE, are_stacked, stands_alone
 from vidtrack.tracking.proof import tags_along
 from vidtrack.tracking.regions import Regions
 from vidtrack.tracking.target import Sighting, Target
@@ -34,7 +34,7 @@ def merge_pieces(targets: Sequence[Target], regions: Regions, elapsed: float) ->
         hosts = [
             (whole, sighting)
             for whole, sighting in seen[:index]
-            if _could_hold(whole, sighting, part, regions)
+            if _could_hold(whole, sighting, part, regions) and not _is_clear_of(whole, sighting, part, piece)
         ]
         if not hosts:
             pace = math.hypot(*part.motion.velocity) / (STRIDE * math.hypot(*regions.size))
@@ -66,6 +66,12 @@ def _could_hold(whole: Target, body: Sighting, part: Target, regions: Regions) -
     if beside or gaps(piece, host)[1] >= 0.4 * size or body.area < MOSTLY_SEEN * whole.area:
         return False
     return not stands_alone(piece, host, regions.size)
+
+
+def _is_clear_of(whole: Target, body: Sighting, part: Target, piece: Sighting) -> bool:
+    """A proved figure with background between it and another is someone further off, however small."""
+    figure = bool(part.id) and is_upright(part.edges, WHOLE_FIGURE)
+    return figure and not piece.blobs & body.blobs and gaps(part.edges, whole.edges)[0] > 0
 
 
 def _absorb(host: Target, body: Sighting, part: Target, piece: Sighting, regions: Regions) -> None:

@@ -18,6 +18,8 @@ RESHAPING = 0.2
 RESHAPING_AT_BORDER = 3.0  # coming into view or leaving it
 FIRST_GROWTH, GROWTH, GROWTH_PER_SPEED, GROWTH_SECONDS = 0.3, 0.06, 0.05, 1.0
 
+FASTEST_GROWTH = 1.0  # of its size a second; what swells faster is stepping out from behind something
+
 # The four edges are measured, each with its own doubt, as an occlusion usually spoils only one or two.
 _X, _Y, _WIDTH, _HEIGHT, _X_SPEED, _Y_SPEED, _GROWTH = range(7)
 _EDGES_OF_STATE = np.zeros((4, 7))
@@ -135,6 +137,7 @@ def _fill_step(
     state: np.ndarray, size: float, seconds: float, at_border: bool, transition: np.ndarray, noise: np.ndarray
 ) -> None:
     reshaping = RESHAPING_AT_BORDER if at_border else RESHAPING
+    state[_GROWTH] = min(max(state[_GROWTH], -FASTEST_GROWTH), FASTEST_GROWTH)
     for i in range(7):
         transition[i, i] = 1
     for side in _WIDTH, _HEIGHT:

@@ -1,9 +1,6 @@
-"""The results that are pictures. Each is encoded on its own thread, beside the analysis."""
+"""The results that are pictures. Each is drawn and encoded on its own thread, beside the analysis."""
 
 from pathlib import Path
-from typing import Generic, TypeVar
-
-import numpy as np
 
 from vidtrack.output.overlay import Overlay
 from vidtrack.output.palette import BLACK
@@ -15,16 +12,18 @@ from vidtrack.video.base import Sound
 from vidtrack.video.threads import Worker
 from vidtrack.video.writer import MaskWriter, VideoWriter
 
-Item = TypeVar("Item")
 _DEPTH = 4  # frames; few, so that stopping is quick and a kill loses little
 
 
-class _Export(Generic[Item]):
+class _Export:
     def __init__(self, writer: VideoWriter | MaskWriter, stopwatch: Stopwatch | None) -> None:
         self.path = writer.path
         self._close_writer = writer.close
         self._stopwatch = stopwatch or Stopwatch()
-        self._worker = Worker(self._encode, _DEPTH)
+        self._worker = Worker(self._add, _DEPTH)
+
+    def write(self, result: Result) -> None:
+        self._worker.put(result)
 
     def close(self) -> None:
         try:
@@ -32,11 +31,11 @@ class _Export(Generic[Item]):
         finally:
             self._close_writer()
 
-    def _encode(self, item: Item, /) -> None:
+    def _add(self, result: Result) -> None:
         raise NotImplementedError
 
 
-class AnnotatedVideo(_Export[tuple[np.ndarray, float]]):
+class AnnotatedVideo(_Export):
     def __init__(
         self,
         path: Path,
@@ -50,27 +49,20 @@ class AnnotatedVideo(_Export[tuple[np.ndarray, float]]):
         self._writer = VideoWriter(path, sound=sound, live=live)
         super().__init__(self._writer, stopwatch)
 
-    def write(self, result: Result) -> None:
-        # Drawn here: the encoder's thread is the busier, and would have to share Python's lock to draw.
+    def _add(self, result: Result) -> None:
         with self._stopwatch("draw"):
             image = self._overlay.draw(result)
-        self._worker.put((image, result.time))
-
-    def _encode(self, image_and_time: tuple[np.ndarray, float]) -> None:
         with self._stopwatch("encode"):
-            self._writer.write(*image_and_time)
+            self._writer.write(image, result.time)
 
 
-class MaskVideo(_Export[Result]):
+class MaskVideo(_Export):
     def __init__(self, path: Path, scene: Scene, stopwatch: Stopwatch | None = None) -> None:
         self._scene = scene
         self._writer = MaskWriter(path)
         super().__init__(self._writer, stopwatch)
 
-    def write(self, result: Result) -> None:
-        self._worker.put(result)
-
-    def _encode(self, result: Result) -> None:
+    def _add(self, result: Result) -> None:
         if result.mask is not None:
             with self._stopwatch("masks"):
                 mask = blank_private(result.mask.copy(), self._scene, result.size, BLACK)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from vidtrack import heap
 from vidtrack.errors import InputError
 from vidtrack.output.destination import Destination
 from vidtrack.records import Detector
@@ -142,6 +143,8 @@ class Job:
                     progress(self._source.report.read_seconds, self._source.report.expected_seconds)
                 if time.monotonic() >= summarised + _SUMMARY_SECONDS:
                     destination.summarise(**self._facts(destination, None))
+                    if destination.needs_pictures:
+                        heap.release_holes()
                     summarised = time.monotonic()
 
         def tend_then_let_go() -> None:

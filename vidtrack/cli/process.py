@@ -1,7 +1,6 @@
 """Tuning that is right for a process of our own, and that a library must not impose on its user's."""
 
 import atexit
-import ctypes
 import gc
 import os
 import sys
@@ -10,21 +9,11 @@ from contextlib import contextmanager, suppress
 
 from vidtrack.video import stragglers
 
-_TOP_PAD, _MMAP_THRESHOLD = -2, -3  # glibc's names for mallopt's parameters
-_SPARE_BYTES = 32 << 20
-
 
 def use_no_thread_pools() -> None:
     """The arrays are small: pools of threads would spend longer waiting than working."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")
-
-
-def keep_freed_memory() -> None:
-    """glibc hands a large picture's memory back after each frame, and faulting it in again is slow."""
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        mallopt(_TOP_PAD, _SPARE_BYTES)
-        mallopt(_MMAP_THRESHOLD, _SPARE_BYTES)
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from vidtrack import heap
 from vidtrack.cli import options, process
 from vidtrack.errors import InputError
 
@@ -71,7 +72,7 @@ def track(
     if not source and not show:
         raise InputError("name a source, as in: vidtrack track lobby.mp4 --out out")
     if not no_video:
-        process.keep_freed_memory()
+        heap.keep_freed_memory()
     # Until files are open there is nothing to finish, and a camera may keep Python waiting.
     with _on_stop_signal(signal.SIG_DFL), process.not_collecting_garbage():
         asked_of_webcam = _webcam_size(size)

@@ -24,6 +24,7 @@ def rough_mask(evidence: np.ndarray) -> np.ndarray:
 
 @brief_kernel
 def mask_of(labels: np.ndarray) -> np.ndarray:
+    """255 where there is a label. `cv2.threshold` is slower, and lets go of the GIL."""
     mask, flat = np.empty(labels.size, np.uint8), labels.ravel()
     for i in range(len(mask)):
         mask[i] = 255 * (flat[i] > 0)

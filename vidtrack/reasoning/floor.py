@@ -16,7 +16,7 @@ FOCAL_LENGTH = 1.2  # in picture widths: a lens that sees 45 degrees
 PACE_SECONDS = 1.0  # a whole stride, so that speed does not swing with the legs
 DRIFT_SECONDS = 30.0  # a better estimate is eased in, so that nobody seems to move because of it
 UNKNOWN_SIZE = (640, 480)
-STEADY_HEIGHT = 1.35  # nobody comes so much closer within a stride
+STEADY_HEIGHT = 1.35  # a walker changes more than this within a stride only when a few metres away
 
 
 class _Step(NamedTuple):

@@ -117,7 +117,7 @@ def _cells(template: np.ndarray, grid: tuple[float, float, float, float], window
 def _window_pixels(
     picture: np.ndarray, explained: np.ndarray, mask: np.ndarray, window: Bounds
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For each pixel of the window: how well others explain it (-1 for background), and its packed colour."""
+    """`explained`, with its background set to -1 in place, and each pixel's colour packed for one fetch."""
     colours = np.empty(explained.shape, np.int32)
     for row in range(explained.shape[0]):
         for column in range(explained.shape[1]):

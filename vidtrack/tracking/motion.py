@@ -96,6 +96,8 @@ def _to_predict(
     transition, noise = np.zeros(covariance.shape), np.zeros(covariance.shape)
     for i in range(len(sizes)):
         at = slice(7 * i, 7 * i + 7)
+        growth = 7 * i + _GROWTH
+        state[growth] = min(max(state[growth], -FASTEST_GROWTH), FASTEST_GROWTH)
         _fill_step(state[at], sizes[i], seconds, at_border[i], transition[at, at], noise[at, at])
     return state, covariance, transition, noise
 
@@ -137,7 +139,6 @@ def _fill_step(
     state: np.ndarray, size: float, seconds: float, at_border: bool, transition: np.ndarray, noise: np.ndarray
 ) -> None:
     reshaping = RESHAPING_AT_BORDER if at_border else RESHAPING
-    state[_GROWTH] = min(max(state[_GROWTH], -FASTEST_GROWTH), FASTEST_GROWTH)
     for i in range(7):
         transition[i, i] = 1
     for side in _WIDTH, _HEIGHT:

@@ -64,13 +64,13 @@ def _rename(source: np.ndarray, old: int, bounds: Bounds, target: np.ndarray, ne
 def _columns(owners: np.ndarray, owner: int, bounds: Bounds) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each column's count of pixels, its first row, and the row after its last."""
     left, top, right, bottom = bounds
-    masses, tops, bottoms = np.empty(right - left), np.empty(right - left), np.empty(right - left)
+    masses, tops, bottoms = np.zeros(right - left), np.zeros(right - left), np.zeros(right - left)
     for x in range(right - left):
-        mass, first, last, column = 0, bottom, 0, np.uint64(left + x)
+        tops[x] = bottoms[x] = bottom
         for y in range(top, bottom):
-            owned = owners[np.uint64(y), column] == owner
-            mass, first, last = mass + owned, min(first, y if owned else bottom), y + 1 if owned else last
-        masses[x], tops[x], bottoms[x] = mass, first, last or bottom
+            if owners[y, left + x] == owner:
+                masses[x] += 1
+                tops[x], bottoms[x] = min(tops[x], y), y + 1
     return masses, tops, bottoms
 
 

@@ -2,7 +2,7 @@
 
 import stat
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import av
 from av.container import InputContainer
@@ -29,6 +29,13 @@ _TEXT_FORMATS = {"tty", "bin", "xbin", "adf", "idf"}  # FFmpeg would draw these 
 _PIXELS_PER_THREAD = 2_500_000  # threads cost a fifth more CPU, so up to 1080p there is only one
 
 
+def open_input(address: str, **arguments: Any) -> InputContainer:
+    """`av.open`, which a tag that is not UTF-8 does not stop."""
+    if int(av.__version__.partition(".")[0]) < 19:  # later ones need no telling, and refuse it
+        arguments["metadata_errors"] = "replace"
+    return av.open(address, "r", **arguments)
+
+
 def open_container(path: Path) -> InputContainer:
     try:
         if not stat.S_ISREG(path.stat().st_mode):  # a pipe could not be read a second time
@@ -46,7 +53,7 @@ def open_container(path: Path) -> InputContainer:
     try:
         # An absolute path is never taken for a protocol, and a playlist may not reach the network.
         options = {"protocol_whitelist": "file", **DECODER_LIMITS}
-        return av.open(str(path.absolute()), options=options, metadata_errors="replace")
+        return open_input(str(path.absolute()), options=options)
     except av.FFmpegError:
         if head[4:8] == b"ftyp":
             raise InputError(

@@ -9,7 +9,7 @@ from av.container import InputContainer
 
 from vidtrack.errors import InputError
 from vidtrack.settings.stream import StreamSettings
-from vidtrack.video.container import DECODER_LIMITS, is_bare, main_video
+from vidtrack.video.container import DECODER_LIMITS, is_bare, main_video, open_input
 from vidtrack.video.decoding import Decoder
 from vidtrack.video.feed import Arrival, Connection, Offline
 
@@ -30,7 +30,7 @@ def connect(url: str, settings: StreamSettings) -> Connection:
     timeouts = settings.open_timeout, settings.read_timeout
     began, opened = time.monotonic(), False
     try:
-        with av.open(url, options=options, timeout=timeouts, metadata_errors="replace") as container:
+        with open_input(url, options=options, timeout=timeouts) as container:
             opened = True
             yield from _arrivals(container, settings)
         failure = _named(ConnectionError())

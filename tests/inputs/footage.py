@@ -12,7 +12,7 @@ def crossing(path, *, top=40, passes=1):
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("wb") as file, av.open(file, "w", format="matroska") as container:
         stream = container.add_stream("libx264", FPS, {"preset": "ultrafast", "crf": "15"})
-        stream.width, stream.height = 160, 120
+        stream.codec_context.width, stream.codec_context.height = 160, 120
         for number in range(5 * FPS * passes):
             image = np.full((120, 160, 3), 128, np.uint8)
             right = max(4 * (number % (5 * FPS) - FPS), 0)

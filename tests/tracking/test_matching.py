@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from vidtrack.detection.size_model import SizeModel
-from vidtrack.tracking import kalman
 from vidtrack.tracking.appearance import Appearance
 from vidtrack.tracking.matching import LEAST_WEIGHT, assign, divergence, matching_weights
 from vidtrack.tracking.motion import Motion, advance, correct
@@ -20,14 +19,6 @@ def dressed(*bands):
     """An object of equal horizontal bands of these Y, U, V colours."""
     picture = np.repeat(np.uint8(bands).T, 48 // len(bands), axis=1)[..., None].repeat(20, axis=2)
     return Appearance.of(picture, np.ones((48, 20), np.uint16), 1, (0.0, 0.0, 20.0, 48.0))
-
-
-def test_the_kalman_steps_are_filterpys_own():
-    from filterpy import kalman as whole
-
-    for alone, usual in (kalman.predict, whole.predict), (kalman.update, whole.update):
-        assert alone is not usual
-        assert alone.__code__ == usual.__code__
 
 
 def test_divergence_grows_with_unlikeness():

@@ -40,7 +40,7 @@ def test_times_colours_and_format(tmp_path, live):
     assert found == pytest.approx(dict(enumerate(times)), abs=0.001) and report.complete
     assert frames[0].picture.bgr()[100, 15].tolist() == pytest.approx(COLOUR, abs=5)
     with av.open(str(writer.path)) as container:
-        assert (container.streams[0].name, container.streams[0].pix_fmt) == ("h264", "yuv420p")
+        assert (container.streams[0].name, container.streams[0].codec_context.pix_fmt) == ("h264", "yuv420p")
 
 
 def test_odd_and_changing_sizes(tmp_path):

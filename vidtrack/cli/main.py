@@ -5,9 +5,11 @@ import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
+from vidtrack import __version__
 from vidtrack.cli import process
 from vidtrack.errors import InputError
 
@@ -16,11 +18,25 @@ COMMANDS = ("track", "watch", "batch", "relate", "learn", "infer", "evaluate")
 UNUSABLE_INPUT = 2
 
 
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"vidtrack {__version__}")
+        raise typer.Exit
+
+
+Version = Annotated[
+    bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+]
+
+
 def _program(arguments: Sequence[str]) -> typer.Typer:
-    program = typer.Typer(add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True)
+    # Plain help: Typer's panels show every switch as taking a <bool>.
+    program = typer.Typer(
+        add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True, rich_markup_mode=None
+    )
 
     @program.callback()
-    def vidtrack() -> None:
+    def vidtrack(version: Version = False) -> None:
         """Find moving objects in video, keep their identities, and say what they are doing."""
 
     for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:

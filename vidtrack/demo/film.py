@@ -45,7 +45,7 @@ def write_demo(folder: Path, seed: int = 0, seconds: float = SECONDS) -> list[Pa
     with writing(folder), av.open(str(video_path.resolve()), "w") as video, truth_path.open("w") as truth:
         # One thread, so that a seed gives the same file on any number of cores.
         stream = video.add_stream("libx264", FPS, {"crf": "23", "preset": "medium", "threads": "1"})
-        stream.width, stream.height = camera.SIZE
+        stream.codec_context.width, stream.codec_context.height = camera.SIZE
         for number, (picture, boxes) in enumerate(scenes(seed, seconds), 1):
             video.mux(stream.encode(av.VideoFrame.from_ndarray(picture, format="bgr24")))
             for identity, box in boxes.items():

@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from filterpy.kalman import predict, update
 
 from vidtrack.compiled import brief_kernel, helper
 from vidtrack.tracking.edges import Edges, centre, extent, scale
-from vidtrack.tracking.kalman import predict, update
 
 # Standard deviations, in object sizes and seconds.
 FIRST_SPEED = 3.0

@@ -1,5 +1,6 @@
 """Opening a video file, and naming the cause when it cannot be opened."""
 
+import math
 import stat
 from pathlib import Path
 from typing import Any, cast
@@ -11,6 +12,7 @@ from av.stream import Disposition
 from av.video.stream import VideoStream
 
 from vidtrack.errors import InputError
+from vidtrack.records import Size
 from vidtrack.video.decoded import LARGEST_SIDE, MOST_PIXELS
 
 STILL_CODECS = {
@@ -84,7 +86,15 @@ def video_streams(container: InputContainer) -> list[VideoStream]:
         for stream in container.streams.video
         if stream.codec_context is not None and not stream.disposition & Disposition.attached_pic
     ]
-    return sorted(streams, key=lambda stream: -stream.width * stream.height)
+    return sorted(streams, key=lambda stream: -pixels_of(stream))
+
+
+def size_of(stream: VideoStream) -> Size:
+    return stream.codec_context.width, stream.codec_context.height
+
+
+def pixels_of(stream: VideoStream) -> int:
+    return math.prod(size_of(stream))
 
 
 def main_video(container: InputContainer, name: object) -> VideoStream:
@@ -93,7 +103,7 @@ def main_video(container: InputContainer, name: object) -> VideoStream:
     if not streams or container.format.name in _TEXT_FORMATS:
         raise InputError(f"{name} is not a video: it has no picture stream that can be decoded")
     decoder = streams[0].codec_context
-    pixels = decoder.width * decoder.height
+    pixels = pixels_of(streams[0])
     if pixels > MOST_PIXELS:
         raise InputError(
             f"{name} is {decoder.width}x{decoder.height}, above the limit of "

@@ -9,6 +9,7 @@ from av import Packet, VideoFrame
 from av.container import InputContainer
 from av.video.stream import VideoStream
 
+from vidtrack.video.container import size_of
 from vidtrack.video.decoded import DecodedPicture
 
 _MOST_FAILED_READS = 100  # in a row
@@ -51,7 +52,7 @@ class Decoder:
     def __init__(self, stream: VideoStream) -> None:
         self.context = stream.codec_context
         self.damage = Damage()
-        self._declared_size = stream.width, stream.height
+        self._declared_size = size_of(stream)
         self._declared_aspect = stream.sample_aspect_ratio
 
     def decode(self, packet: Packet | None) -> list[VideoFrame]:
@@ -69,6 +70,6 @@ class Decoder:
 
     def _aspect(self, frame: VideoFrame) -> Fraction | None:
         """The container overrules the codec, but speaks only for the size that it declared."""
-        if (frame.width, frame.height) == self._declared_size:
-            return self._declared_aspect
-        return self.context.sample_aspect_ratio
+        as_declared = (frame.width, frame.height) == self._declared_size
+        aspect = self._declared_aspect if as_declared else self.context.sample_aspect_ratio
+        return Fraction(aspect.numerator, aspect.denominator) if aspect else None

@@ -10,6 +10,7 @@ import numpy as np
 
 from vidtrack.records import Picture
 from vidtrack.video.base import Span
+from vidtrack.video.container import pixels_of
 from vidtrack.video.reader import Reader
 
 Item = TypeVar("Item")
@@ -31,7 +32,7 @@ def sample_pictures(path: Path, origin: float, span: Span, count: int) -> Iterat
         runs = _runs(reader, span)
         short = len(runs) < count and sum(map(len, runs)) < 0.9 * (span.end - span.start) * reader.rate
         budget = _PIXEL_BUDGET * (_GENEROUS if short or _follow_events(runs, count) else 1)
-        affordable = budget // max(reader.stream.width * reader.stream.height, 1)
+        affordable = budget // max(pixels_of(reader.stream), 1)
         reach = _reach(runs, count, affordable, reader.rate)
     if reach == 1:
         count = min(count, max(affordable // _KEYFRAME_COST, _LEAST_COUNT))

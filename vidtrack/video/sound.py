@@ -30,7 +30,7 @@ class SoundTrack:
         self._output = output
         self._written = _PRIMING
         streams = [stream for stream in self._input.streams.audio if stream.codec_context is not None]
-        self._layout = "stereo" if streams and streams[0].channels > 1 else "mono"
+        self._layout = "stereo" if streams and streams[0].codec_context.channels > 1 else "mono"
         self._stream = output.add_stream("aac", _RATE, {"aac_coder": "fast"}, layout=self._layout)
         self._pieces = self._decoded(streams[0], sound.origin + start) if streams else iter(())
         self._next = next(self._pieces, None)
@@ -55,7 +55,7 @@ class SoundTrack:
         """Players keep step best through real silence, but hours of it would stall the export."""
         if count > _LONGEST_SILENCE:
             self._written, count = self._written + count - _RATE, _RATE
-        self._encode(np.zeros((self._stream.channels, count), np.float32))
+        self._encode(np.zeros((self._stream.codec_context.channels, count), np.float32))
 
     def _encode(self, samples: np.ndarray) -> None:
         if samples.size:

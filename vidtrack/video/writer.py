@@ -14,6 +14,7 @@ from av.video.stream import VideoStream
 
 from vidtrack.records import Size
 from vidtrack.video.base import Sound
+from vidtrack.video.container import size_of
 from vidtrack.video.guarded import GuardedFile
 from vidtrack.video.sound import SoundTrack
 
@@ -62,7 +63,7 @@ class _Writer:
     def _add_stream(self, codec: str, size: Size, start: float, options: dict[str, str]) -> VideoStream:
         stream = self._container.add_stream(codec, 25, options, time_base=Fraction(1, self._ticks))
         assert isinstance(stream, VideoStream)
-        stream.width, stream.height = size
+        stream.codec_context.width, stream.codec_context.height = size
         self._stream, self._start = stream, start
         return stream
 
@@ -111,7 +112,7 @@ class VideoWriter(_Writer):
     def write(self, image: np.ndarray, time: float) -> None:
         """Add a BGR picture. One of another size than the first is fitted into that."""
         stream = self._stream or self._begin(image, time)
-        cv2.cvtColor(_fitted(image, (stream.width, stream.height)), cv2.COLOR_BGR2YUV_I420, self._planes)
+        cv2.cvtColor(_fitted(image, size_of(stream)), cv2.COLOR_BGR2YUV_I420, self._planes)
         frame = VideoFrame.from_numpy_buffer(self._planes, "yuv420p")
         stamp = self._stamp_of(time)
         while self._stamp < stamp:
@@ -119,10 +120,11 @@ class VideoWriter(_Writer):
 
     def _begin(self, image: np.ndarray, time: float) -> VideoStream:
         height, width = image.shape[:2]
-        stream = self._add_stream("libx264", (width + width % 2, height + height % 2), time, self._options)
+        width, height = width + width % 2, height + height % 2
+        stream = self._add_stream("libx264", (width, height), time, self._options)
         stream.codec_context.colorspace, stream.codec_context.color_range = _BT601, _VIDEO_RANGE
         stream.codec_context.thread_count = 1 + width * height // _PIXELS_PER_THREAD
-        self._planes = np.empty((stream.height * 3 // 2, stream.width), np.uint8)  # x264 copies from it
+        self._planes = np.empty((height * 3 // 2, width), np.uint8)  # x264 copies from it
         if self._sound:
             self._track = SoundTrack(self._sound, time, self._container)
         return stream
@@ -151,9 +153,9 @@ class MaskWriter(_Writer):
         stream = self._stream
         if stream is None:
             stream = self._add_stream("ffv1", size or (mask.shape[1], mask.shape[0]), time, {})
-            stream.pix_fmt = "gray"
+            stream.codec_context.pix_fmt = "gray"
             stream.codec_context.framerate = Fraction(0)  # a declared rate would make tools repeat frames
-        enlarged = cv2.resize(mask, (stream.width, stream.height), interpolation=cv2.INTER_LINEAR)
+        enlarged = cv2.resize(mask, size_of(stream), interpolation=cv2.INTER_LINEAR)
         _, binary = cv2.threshold(enlarged, 127, 255, cv2.THRESH_BINARY)
         self._encode(
             stream, VideoFrame.from_numpy_buffer(np.asarray(binary, np.uint8), "gray"), self._stamp_of(time)

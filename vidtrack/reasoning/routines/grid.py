@@ -65,7 +65,7 @@ class Grid(Section):
         corners = np.clip((self.places(polygon) + 0.5) * _SUBDIVISION - 0.5, -1e6, 1e6)
         cv2.fillPoly(fine, [np.round(corners).astype(np.int32)], 1)
         covered = fine.reshape(self.rows, _SUBDIVISION, self.columns, _SUBDIVISION).sum(axis=(1, 3))
-        return covered.ravel() / max(covered.max(), 1)
+        return covered.ravel() / max(int(covered.max()), 1)
 
     def evidence(self, places: np.ndarray, noise: float) -> Evidence:
         """The observation model: a point anywhere in the cell, plus Gaussian noise, in cells."""

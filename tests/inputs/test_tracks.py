@@ -163,7 +163,7 @@ REFUSED = {
     "line 1: the header has no column x or y": "time,id,x (cm),y (cm)\n0,1,2,3\n",
     "line 1: two columns could be x": "time,id,x,X,y\n0,1,2,3,4\n",
     "line 1: x and y beside a width": "frame,id,x,y,w,h\n1,1,2,3,4,5\n",
-    "line 1: these columns are unknown": "image,object,x1,y1,x2,y2\n1,1,2,3,4,5\n",
+    "line 1: these columns are unknown": "image,object,a,b,c,d\n1,1,2,3,4,5\n",
     "line 1: expected the header time,id,x,y": "0,1,2,3\n",
     "line 2: has 6 cells where 4 were expected; decimal commas": HEADER + "0,1,2,5,3,5\n",
     "line 2: '1.234' may be a decimal or thousands": "time;id;x;y\n0,5;1;1.234;2\n",

@@ -17,11 +17,19 @@ def evaluate(
         typer.Argument(metavar="TRUTH", help="A MOT file, CAVIAR XML, a video of masks, or their folder."),
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object, for programs.")] = False,
+    benchmark: Annotated[
+        str | None,
+        typer.Option(
+            "--benchmark",
+            metavar="NAME",
+            help="Rules: MOT15, MOT16, MOT17 or MOT20. Default: as the truth looks.",
+        ),
+    ] = None,
 ) -> None:
     """Score tracks, states, events and masks against ground truth."""
     from vidtrack.evaluation.files import score_files
 
-    scores = score_files(results, truth)
+    scores = score_files(results, truth, benchmark)
     print(json.dumps(scores) if as_json else "\n\n".join(_section(*item) for item in scores.items()))
 
 

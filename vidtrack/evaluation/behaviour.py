@@ -8,7 +8,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from vidtrack.evaluation.counts import Counts
-from vidtrack.evaluation.matching import FLAG, FRAME, ID, Boxes, match_frames, mot_rows, rows_of
+from vidtrack.evaluation.matching import FRAME, ID, Boxes, match_frames, mot_rows, true_rows_of
+from vidtrack.evaluation.rules import counted_rows
 from vidtrack.evaluation.true_states import COVER, Moment, true_behaviour
 from vidtrack.records import Result, State
 from vidtrack.text.tracks import DEFAULT_FPS
@@ -31,7 +32,7 @@ def score_behaviour(
     results: Iterable[Result], truth: Boxes, *, cover: float = COVER, tolerance: float = TOLERANCE
 ) -> Behaviour:
     """Lasting states are compared box by box; the others, and events, within `tolerance` seconds."""
-    results, truth = list(results), rows_of(truth)
+    results, truth = list(results), true_rows_of(truth)
     found, fps = mot_rows(results, exits=True), _frame_rate(results)
     found_states = [track.state for result in results for track in result.tracks]
     found_events = [Moment(e.type, e.frame, e.ids) for result in results for e in result.events]
@@ -67,10 +68,11 @@ class _Judge:
     """Knows which true object each found track follows, and when."""
 
     def __init__(self, found: np.ndarray, truth: np.ndarray, tolerance: float) -> None:
-        self._frames = list(match_frames(found, truth))
+        counted = counted_rows(truth)
+        self._frames = list(match_frames(found, truth, counted, excusing=~counted))
         self._tolerance = tolerance + 0.01  # in frames; times in files are rounded
         self._last_frame = truth[:, FRAME].max(initial=0)
-        self._ignored = {(int(frame), int(identity)) for frame, identity in truth[truth[:, FLAG] == 0, :2]}
+        self._ignored = {(int(frame), int(identity)) for frame, identity in truth[~counted, :2]}
         self._follows: defaultdict[int, dict[int, int]] = defaultdict(dict)  # found id: frame: true id
         for frame in self._frames:
             for row, true_row in frame.pairs.items():

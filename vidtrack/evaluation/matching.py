@@ -1,4 +1,4 @@
-"""Pairing found boxes with true ones, frame by frame. Rows are MOT's: frame, id, box, flag."""
+"""Pairing found boxes with true ones, frame by frame. Rows are MOT's: frame, id, box, flag, class."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -8,12 +8,14 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from vidtrack.records import Result, State
+from vidtrack.text.formats import NO_CLASS
 from vidtrack.text.messages import problem
-from vidtrack.text.mot import read_mot
+from vidtrack.text.mot import read_mot, read_truth
 from vidtrack.text.sightings import NO_ID
 
-FRAME, ID, BOX, FLAG = 0, 1, slice(2, 6), 6
+FRAME, ID, BOX, FLAG, CLASS = 0, 1, slice(2, 6), 6, 7
 LEAST_IOU = 0.5
+_CLOSE = LEAST_IOU - np.finfo(float).eps  # as TrackEval rounds
 Boxes = np.ndarray | Path | str  # rows, or a file of them
 
 
@@ -22,9 +24,9 @@ class FrameMatch:
     """All indices are into the whole arrays of rows."""
 
     true: np.ndarray  # the rows that count
-    found: np.ndarray  # less those that match an ignored one
+    found: np.ndarray  # less those that match an excusing one
     iou: np.ndarray  # (true, found)
-    pairs: dict[int, int]  # found row: true row, ignored ones included
+    pairs: dict[int, int]  # found row: true row, those that do not count included
 
 
 def mot_rows(results: Iterable[Result], *, exits: bool = False) -> np.ndarray:
@@ -40,26 +42,42 @@ def mot_rows(results: Iterable[Result], *, exits: bool = False) -> np.ndarray:
 
 def rows_of(boxes: Boxes) -> np.ndarray:
     if isinstance(boxes, np.ndarray):
-        return boxes.reshape(-1, 7)
-    rows = read_mot(boxes)
+        return boxes[:, :CLASS] if boxes.ndim == 2 else boxes.reshape(-1, CLASS)
+    return _identified(read_mot(boxes), boxes)
+
+
+def true_rows_of(boxes: Boxes) -> np.ndarray:
+    """With the column CLASS, which an array may lack."""
+    if not isinstance(boxes, np.ndarray):
+        return _identified(read_truth(boxes), boxes)
+    if boxes.shape[-1] == CLASS + 1:
+        return boxes
+    return np.pad(rows_of(boxes), ((0, 0), (0, 1)), constant_values=NO_CLASS)
+
+
+def _identified(rows: np.ndarray, path: Path | str) -> np.ndarray:
     if (rows[:, ID] == NO_ID).any():
-        raise problem(boxes, None, "has the id -1 of detections; only tracks can be scored")
+        raise problem(path, None, "has the id -1 of detections; only tracks can be scored")
     return rows
 
 
-def match_frames(found: np.ndarray, truth: np.ndarray) -> Iterator[FrameMatch]:
-    """Each frame that has a row of either kind, in order."""
+def match_frames(
+    found: np.ndarray, truth: np.ndarray, counted: np.ndarray, excusing: np.ndarray
+) -> Iterator[FrameMatch]:
+    """Each frame that has a row of either kind, in order.
+
+    Of each true row, `counted` says if it is scored, and `excusing` if a box that matches it is dropped.
+    """
     found_in, true_in, nobody = rows_by_frame(found), rows_by_frame(truth), np.empty(0, int)
     for frame in sorted(found_in.keys() | true_in.keys()):
         true, candidates = true_in.get(frame, nobody), found_in.get(frame, nobody)
         iou = _iou(truth[true, BOX], found[candidates, BOX])
-        rows, columns = linear_sum_assignment(np.where(iou >= LEAST_IOU, iou, 0), maximize=True)
-        close = iou[rows, columns] >= LEAST_IOU
+        rows, columns = linear_sum_assignment(np.where(iou >= _CLOSE, iou, 0), maximize=True)
+        close = iou[rows, columns] >= _CLOSE
         rows, columns = rows[close], columns[close]
-        counted = truth[true, FLAG] != 0
-        kept = np.delete(np.arange(len(candidates)), columns[~counted[rows]])
+        kept = np.delete(np.arange(len(candidates)), columns[excusing[true[rows]]])
         pairs = dict(zip(candidates[columns].tolist(), true[rows].tolist(), strict=True))
-        yield FrameMatch(true[counted], candidates[kept], iou[counted][:, kept], pairs)
+        yield FrameMatch(true[counted[true]], candidates[kept], iou[np.ix_(counted[true], kept)], pairs)
 
 
 def rows_by_frame(rows: np.ndarray) -> dict[int, np.ndarray]:
@@ -70,9 +88,12 @@ def rows_by_frame(rows: np.ndarray) -> dict[int, np.ndarray]:
 
 def shared_area(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """Of every box of `first` with every box of `second`."""
-    starts = np.maximum(first[:, None, :2], second[:, :2])
-    ends = np.minimum((first[:, :2] + first[:, 2:])[:, None], second[:, :2] + second[:, 2:])
-    return np.maximum(ends - starts, 0).prod(axis=2)
+
+    def shared(axis: int) -> np.ndarray:
+        ends = np.minimum.outer(first[:, axis] + first[:, axis + 2], second[:, axis] + second[:, axis + 2])
+        return np.maximum(ends - np.maximum.outer(first[:, axis], second[:, axis]), 0)
+
+    return shared(0) * shared(1)
 
 
 def area(boxes: np.ndarray) -> np.ndarray:

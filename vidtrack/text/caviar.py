@@ -9,10 +9,11 @@ import numpy as np
 from vidtrack.text.limits import XML_DEPTH
 from vidtrack.text.messages import problem, quoted
 from vidtrack.text.numbers import NumberReader
+from vidtrack.text.sequence import SequenceInfo
 from vidtrack.text.table import Table
 
-CAVIAR_SIZE = (384, 288)
-CAVIAR_FPS = 25.0
+_SIZE = (384, 288)
+_FPS = 25.0
 _TO_A_BOX = ["frame", "objectlist", "object", "box"]  # groups have boxes too
 
 
@@ -27,7 +28,7 @@ def caviar_table(path: Path, text: str) -> Table:
     frame, centre_x, centre_y, width, height = np.array(reader.rows).reshape(-1, 5).T
     left, top = centre_x - width / 2, centre_y - height / 2
     numbers = {"frame": frame + 1, "left": left, "top": top, "width": width, "height": height}
-    return Table(path, np.array(reader.lines), numbers, {"id": reader.ids})
+    return Table(path, np.array(reader.lines), numbers, {"id": reader.ids}, info=SequenceInfo(_FPS, _SIZE))
 
 
 class _BoxReader:

@@ -1,18 +1,17 @@
 """Finds how a table is laid out: its separator, its header and where its data start."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice, product
 from pathlib import Path
 
 from vidtrack.text.messages import problem
-from vidtrack.text.rows import Row, filled_width, lines_of, split_line
+from vidtrack.text.rows import Row, lines_of, split_line
 
 # The comma comes after those that leave it free to be a decimal mark.
 _SEPARATORS = "\t;|, "
 _OPENING_ROWS = 30  # the header is looked for among these
-_NUMBER = re.compile(r"[+\u2212-]?[.,]?\d[\d.,]*(e[+-]?\d+)?|nan|-?inf", re.IGNORECASE)
 Spellings = Mapping[str, Collection[str]]  # a column's name: its other names, in lower-case letters
 
 
@@ -22,14 +21,19 @@ class Layout:
     first_line: int  # of the data
     names: list[str]  # of the columns, in order
     has_header: bool
+    form: str = ""  # for the user, where it was told from the numbers alone
 
 
 def find_layout(
-    path: Path, text: str, spellings: Spellings, choices: Sequence[Sequence[str]], unnamed: Sequence[str] = ()
+    path: Path,
+    text: str,
+    spellings: Spellings,
+    choices: Sequence[Sequence[str]],
+    headerless: Callable[[Path, list[Row], str], Layout | None] | None = None,
 ) -> Layout:
     """Find a header that has all the columns of one of the `choices`.
 
-    Failing that, rows of numbers are taken to hold the `unnamed` columns, of which the last is optional.
+    Failing that, `headerless` is given the first rows, split at each separator in turn.
     """
     names = {spelling: name for name, others in spellings.items() for spelling in (_key(name), *others)}
     # Each line is split alone, as a wrong separator or a stray quote in a title must do no harm.
@@ -51,33 +55,13 @@ def find_layout(
     if near_misses:
         _, number, absent, wanted = min(near_misses)
         raise problem(path, number, f"the header has no column {absent}; it needs {wanted}")
-    for separator in _SEPARATORS if unnamed else "":
+    for separator in _SEPARATORS:
         rows = [(number, split_line(line, separator)) for number, line in opening]
-        if layout := _layout_without_header(path, rows, separator, unnamed):
+        if headerless and (layout := headerless(path, rows, separator)):
             return layout
     expected = f"expected the header {','.join(choices[0])}"
-    expected += f", or rows of {','.join(unnamed[:-1])}" if unnamed else ""
+    expected += ", or the rows of a MOTChallenge file" if headerless else ""
     raise problem(path, opening[0][0], expected) if opening else problem(path, None, f"is empty; {expected}")
-
-
-def _layout_without_header(
-    path: Path, rows: list[Row], separator: str, names: Sequence[str]
-) -> Layout | None:
-    needed = len(names) - 1
-    # The id may be a name, so one cell need not be a number.
-    whole = [cells for _, cells in rows if len(cells) >= needed and _count_numbers(cells) >= needed - 1]
-    if not whole:
-        return None
-    width = filled_width(whole[0])
-    # The data start at the first row that is mostly numbers: a damaged row is no title.
-    start = next(n for n, cells in rows if _count_numbers(cells) > min(3, max(1, len(cells) / 2)))
-    if headers := [n for n, cells in rows if n < start and filled_width(cells) == width and separator != " "]:
-        raise problem(path, headers[0], f"these columns are unknown; name them {','.join(names[:-1])}")
-    return Layout(separator, start, list(names[: max(needed, width)]), False)
-
-
-def _count_numbers(cells: list[str]) -> int:
-    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
 
 
 def _key(cell: str) -> str:

@@ -1,14 +1,12 @@
-"""Numbers and times as people and spreadsheets spell them."""
+"""Numbers as people and spreadsheets spell them."""
 
 import math
 import re
-from datetime import UTC, datetime
 
 from vidtrack.text.messages import quoted
 
 _PLAIN = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "'": " ", "\u2019": " "})
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ,.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_CLOCK = re.compile(r"(?:(\d{1,6}):)?(\d{1,6}):([0-5]\d(?:[.,]\d+)?)")
 
 
 class NumberReader:
@@ -56,14 +54,3 @@ class NumberReader:
             self._maybe_thousands.setdefault(grouped[1], (line, text))
         else:
             self._decimal_marks.update(mark for mark in ".," if mark in text)
-
-
-def clock_seconds(cell: str) -> float:
-    """`[H:]MM:SS.s` in seconds, or an ISO 8601 date and time in seconds since 1970."""
-    if clock := _CLOCK.fullmatch(cell):
-        return int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
-    try:
-        moment = datetime.fromisoformat(cell)
-    except ValueError:
-        raise ValueError(f"is {quoted(cell)}; write seconds, H:MM:SS or YYYY-MM-DD HH:MM:SS") from None
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()

@@ -1,18 +1,22 @@
 """Reads the columns of a table by name, whatever its dialect."""
 
 from array import array
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
 from vidtrack.errors import InputError
+from vidtrack.text.clocks import DAY, clock_period, clock_seconds
 from vidtrack.text.decode import read_text
 from vidtrack.text.layout import Layout, find_layout
 from vidtrack.text.messages import problem, quoted
-from vidtrack.text.numbers import NumberReader, clock_seconds
+from vidtrack.text.numbers import NumberReader
 from vidtrack.text.rows import Row, filled_width, rows_of
+from vidtrack.text.sequence import SequenceInfo
 
 _TIMES = ("time", "start", "end")  # columns that may be written as clock times
 
@@ -25,9 +29,23 @@ class Table:
     lines: np.ndarray
     numbers: dict[str, np.ndarray]
     texts: dict[str, list[str]]
+    files: Sequence[Path] = ()  # of each row, where the table is a folder
+    clock_period: int = 0  # seconds after which its times start again, if they are a clock's
+    info: SequenceInfo | None = None  # where the format fixes the frame rate and picture size
+    notes: list[str] = field(default_factory=list)  # what was inferred in reading it, for the user
 
     def problem(self, row: int, cause: str) -> InputError:
-        return problem(self.path, int(self.lines[row]), cause)
+        return problem(self.files[row] if self.files else self.path, int(self.lines[row]), cause)
+
+    def only(self, rows: np.ndarray) -> Self:
+        """The rows that are True."""
+        return replace(
+            self,
+            lines=self.lines[rows],
+            numbers={name: column[rows] for name, column in self.numbers.items()},
+            texts={name: list(compress(column, rows)) for name, column in self.texts.items()},
+            files=list(compress(self.files, rows)),
+        )
 
     def require(self, column: str, good: np.ndarray, rule: str) -> None:
         """Refuse the first row that is not `good`."""
@@ -56,9 +74,10 @@ def read_columns(
     layout: Layout,
     numbers: Sequence[str],
     texts: Sequence[str],
-    zero_if_empty: Collection[str] = (),
+    if_empty: Mapping[str, str] | None = None,
 ) -> Table:
-    """Those of the named columns that the layout has."""
+    """Those of the named columns that the layout has. `if_empty` has the columns that have a default."""
+    defaults, period = if_empty or {}, 0
     number_columns = [
         (name, layout.names.index(name), array("d")) for name in numbers if name in layout.names
     ]
@@ -70,8 +89,10 @@ def read_columns(
     for line, cells in _data_rows(path, text, layout):
         cells += [""] * (needed - len(cells))
         for name, place, values in number_columns:
-            cell = cells[place] or ("0" if name in zero_if_empty else "")
+            cell = cells[place] or defaults.get(name, "")
             is_clock = ":" in cell and name in _TIMES
+            if is_clock and period < DAY:
+                period = max(period, clock_period(cell))
             try:
                 values.append(clock_seconds(cell) if is_clock else reader.read(cell, line))
             except ValueError as error:
@@ -82,7 +103,8 @@ def read_columns(
     if doubt := reader.doubt():
         cause = f"{quoted(doubt[1])} may be a decimal or thousands, as the file has both points and commas"
         raise problem(path, doubt[0], f"{cause}; save it without thousands separators")
-    return Table(path, np.array(lines), {name: np.array(v) for name, _, v in number_columns}, text_columns)
+    columns = {name: np.array(values) for name, _, values in number_columns}
+    return Table(path, np.array(lines), columns, text_columns, clock_period=period)
 
 
 def _data_rows(path: Path, text: str, layout: Layout) -> Iterator[Row]:

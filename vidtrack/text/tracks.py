@@ -1,4 +1,4 @@
-"""Existing tracks (CSV, MOT or CAVIAR XML) as the results that the tracker would have given."""
+"""Existing tracks in any format as the results that the tracker would have given."""
 
 import re
 from collections.abc import Iterator
@@ -9,11 +9,9 @@ import numpy as np
 
 from vidtrack.errors import InputError
 from vidtrack.records import NO_BOX, Box, Event, Result, Size, State, Track
-from vidtrack.text.caviar import CAVIAR_FPS, CAVIAR_SIZE, is_xml
-from vidtrack.text.decode import read_text
+from vidtrack.text.formats import BOX_COLUMNS, counted_rows, in_fractions, read_track_table
 from vidtrack.text.messages import problem
-from vidtrack.text.mot import track_table
-from vidtrack.text.sequence import SequenceInfo, info_beside
+from vidtrack.text.sequence import info_beside
 from vidtrack.text.sightings import BOX, NO_ID, Sightings, checked_sightings
 from vidtrack.text.table import Table
 
@@ -22,7 +20,7 @@ _NO_ID = re.compile(r"(-1([.,]0*)?(e\+00)?)?")
 _HEADERS = [
     (clock, *identity, *place)
     for identity in (["id"], [])
-    for place in (("x", "y"), BOX)
+    for place in (("x", "y"), *BOX_COLUMNS)
     for clock in ("time", "frame")
 ]
 
@@ -31,35 +29,67 @@ class NoIdentities(InputError):
     """The rows are observations, with nothing to say which object each is of."""
 
 
-def read_tracks(path: Path | str, *, fps: float | None = None, size: Size | None = None) -> Iterator[Result]:
+def read_tracks(
+    path: Path | str, *, fps: float | None = None, size: Size | None = None, notes: list[str] | None = None
+) -> Iterator[Result]:
     """A result for each instant that has a row. The whole file is checked before this returns.
 
     Every row becomes one track, and no track is added: an object's first row is `new`, and its last is
     `exit` unless the file ends there. The `new` event of an id that was text holds that `name`.
+    What had to be inferred about the file is added to `notes`.
     """
     table, fps, size = _read(Path(path), fps, size)
     if len(table.lines) and all(map(_NO_ID.fullmatch, table.texts.get("id", ()))):
         raise NoIdentities(f"{path}: has no id column, or only the id -1 of detections; tracks need ids")
+    if table.files:  # Ultralytics also saves the boxes that its tracker has not yet taken up
+        table = table.only(np.array(table.texts["id"]) != str(NO_ID))
     sightings = checked_sightings(table)
     if (sightings.numbers["id"] == NO_ID).any():
         raise problem(path, None, "some rows have the id -1 of detections; give every row an id, or none")
+    if notes is not None:
+        notes += table.notes
     return _results(sightings, fps, size)
 
 
 def read_observations(
-    path: Path | str, *, fps: float | None = None, size: Size | None = None
+    path: Path | str, *, fps: float | None = None, size: Size | None = None, notes: list[str] | None = None
 ) -> Iterator[Result]:
     """As `read_tracks`, but ids are not read: every track has the id -1, and there are no events."""
     table, fps, size = _read(Path(path), fps, size)
+    if notes is not None:
+        notes += table.notes
     return _results(checked_sightings(table, detections=True), fps, size)
 
 
 def _read(path: Path, fps: float | None, size: Size | None) -> tuple[Table, float, Size | None]:
     if fps is not None and not 1e-6 <= fps <= 1e6:
         raise InputError(f"the frame rate must be a positive number, not {fps:g}")
-    text = read_text(path)
-    known = SequenceInfo(CAVIAR_FPS, CAVIAR_SIZE) if is_xml(text) else info_beside(path)
-    return track_table(path, text, _HEADERS), fps or known.fps or DEFAULT_FPS, size or known.size
+    table = read_track_table(path, _HEADERS)
+    if table is None:
+        raise problem(path, None, f"is empty; expected the header {','.join(_HEADERS[0])}")
+    known = table.info or info_beside(path)
+    if "time" not in table.numbers and not (fps or known.fps):
+        table.notes.append(
+            f"it names no frame rate, so {DEFAULT_FPS:g} a second was taken; --fps sets another"
+        )
+    size = size or known.size
+    return _in_pixels(counted_rows(table), size), fps or known.fps or DEFAULT_FPS, size
+
+
+def _in_pixels(table: Table, size: Size | None) -> Table:
+    if "left" not in table.numbers or not in_fractions(
+        np.column_stack([table.numbers[name] for name in BOX])
+    ):
+        return table
+    if size is not None:
+        for name, scale in zip(BOX, (*size, *size), strict=True):
+            table.numbers[name] *= scale
+    elif "x" not in table.numbers:
+        remedy = "give relate --size WIDTHxHEIGHT, or put imWidth and imHeight in a seqinfo.ini beside it"
+        raise problem(
+            table.path, None, f"has boxes in fractions of the picture, but no picture size; {remedy}"
+        )
+    return table
 
 
 def _results(sightings: Sightings, fps: float, size: Size | None) -> Iterator[Result]:

@@ -53,6 +53,8 @@ def _explain(fault: Mapping[str, Any], model: type[BaseModel], values: Any) -> s
         place = f" in {_spell(location[:-1], values)}" if location[:-1] else ""
         return f"unknown key {quoted(str(location[-1]))}{place}; {_remedy(location, model)}"
     if location == ("format",) and kind == "literal_error":
+        if type(fault["input"]) is not int:
+            return f"format must be a whole number without quotes: format = {fault['ctx']['expected']}"
         return f"this release reads format {fault['ctx']['expected']}; for a newer file, upgrade vidtrack"
     cause = _PLAINER.get(kind) or fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
     if kind == "too_long":

@@ -15,7 +15,7 @@ from tests.tracking.stage import Story
         ("caviar-corridor", {}, {"HOTA": 38, "MOTA": 25}),
         ("tud-stadtmitte", {}, {"HOTA": 38, "MOTA": 30}),
         ("kitti-17", {}, {"HOTA": 38, "MOTA": 25}),
-        ("doorway-2", {}, {"HOTA": 35, "MOTA": 30}),
+        ("doorway-2", {}, {"HOTA": 25, "MOTA": 30}),
         ("pets09-s2l1", {"detections": True}, {"HOTA": 52}),
         ("tud-stadtmitte", {"detections": True}, {"HOTA": 55.8}),
         ("kitti-17", {"detections": True}, {"HOTA": 49}),

@@ -1,18 +1,16 @@
 """Tracks, masks and states on the research footage, beside the peers. Writes docs/accuracy.md's tables."""
 
-import sys
-import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial, reduce
 from operator import add
-from pathlib import Path
 from statistics import mean
 
 from benchmarks.footage import ALTERATIONS, mask_score, results_of, track_scores, video_of
-from benchmarks.measure import DATA, TOOLS, publish
+from benchmarks.measure import DATA, publish
+from benchmarks.peers import tracking as peers
+from benchmarks.scoring import score_scene
 from vidtrack.evaluation.behaviour import score_behaviour
 from vidtrack.evaluation.masks import score_masks
-from vidtrack.evaluation.tracking import score_tracks
 
 SCENES = ("pets09-s2l1", "caviar-corridor", "tud-stadtmitte", "kitti-17", "doorway-2")
 DETECTED = [scene for scene in SCENES if (DATA / "tracking" / scene / "det.txt").exists()]
@@ -35,33 +33,20 @@ PAPER_STATES = {
 PAPER_EVENTS = {"occlusion": (0.88, 0.86), "split": (0.81, 0.81), "new": (0.82, 0.79), "exit": (0.76, 0.77)}
 
 
-def peers():
-    sys.path.insert(0, str(TOOLS))
-    import peers
-
-    return peers
-
-
 def best_peer(scene: str, boxes: bool) -> dict[str, float]:
     """Each figure is the best that any of the peers reaches."""
-    folder, scores = DATA / "tracking" / scene, []
-    with tempfile.TemporaryDirectory() as scratch:
-        out = Path(scratch, "tracks.txt")
-        if boxes:
-            runs = [
-                partial(peers().boxes, folder, out, tracker) for tracker in ("bytetrack", "ocsort", "sort")
-            ]
-        else:
-            pairs = [(model, tracker) for model in ("mog2", "knn") for tracker in ("bytetrack", "ocsort")]
-            runs = [partial(peers().blobs, video_of(scene), out, *pair) for pair in pairs]
-        for run in runs:
-            run()
-            scores.append(score_tracks(out, folder / "gt.txt"))
+    folder = DATA / "tracking" / scene
+    if boxes:
+        runs = [peers.boxes(folder, tracker) for tracker in peers.TRACKERS]
+    else:
+        pairs = [(model, tracker) for model in peers.SUBTRACTORS for tracker in ("bytetrack", "ocsort")]
+        runs = [peers.blobs(video_of(scene), *pair) for pair in pairs]
+    scores = [score_scene(folder, rows) for rows in runs]
     return {name: max(score[name] for score in scores) for name in scores[0]}
 
 
 def peer_mask_score(scene: str, model: str) -> float:
-    masks = (mask for mask, _ in peers().foreground(video_of(scene, "masks"), model))
+    masks = peers.foreground(video_of(scene, "masks"), model)
     return score_masks(masks, DATA / "masks" / scene / "truth.mkv")["F1"]
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import DATA, VIDTRACK, cost_of, publish, score
+from benchmarks.measure import DATA, VIDTRACK, cost_of, publish
+from benchmarks.scoring import score_scene
 from vidtrack.video.source import open_video
 from vidtrack.video.writer import VideoWriter
 
@@ -50,7 +51,7 @@ def paint_wall(left: int, right: int, folder: Path, scene: Path = OPEN) -> Path:
 
 def idf1(scene: Path, out: Path, *options: object) -> float:
     cost_of([*VIDTRACK, "track", next(scene.glob("video.*")), "--out", out, "--no-video", *options])
-    return score("tracks", scene, out / "tracks.txt")["IDF1"]
+    return score_scene(scene, out / "tracks.txt")["IDF1"]
 
 
 def cases(folder: Path) -> Iterator[tuple[str, Path, list[object]]]:

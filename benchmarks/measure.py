@@ -1,6 +1,5 @@
 """What the benchmarks share: where the data is, running programs, and writing tables into the docs."""
 
-import json
 import os
 import re
 import subprocess
@@ -13,11 +12,10 @@ from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parent.parent
 DATA = Path(os.environ.get("VIDTRACK_DATA", PROJECT.parent / "shared" / "data")).resolve()
-TOOLS = Path(os.environ.get("VIDTRACK_TOOLS", DATA.parent / "tools")).resolve()
 
 Command = Sequence[object]
 VIDTRACK = [sys.executable, "-m", "vidtrack"]
-PEERS = [sys.executable, TOOLS / "peers.py"]
+BLOBS_PEER = [sys.executable, "-m", "benchmarks.peers"]
 
 
 @dataclass(frozen=True)
@@ -47,13 +45,6 @@ def fastest(*commands: Command, runs: int = 5) -> list[Cost]:
     """Each command's best of several runs, taken in turn so that all meet the same conditions."""
     rounds = [[cost_of(command) for command in commands] for _ in range(runs)]
     return [min(costs, key=lambda cost: cost.seconds) for costs in zip(*rounds, strict=True)]
-
-
-def score(*arguments: object) -> dict[str, float]:
-    """What the independent scorer says: `score("tracks", scene_folder, tracks_file)`."""
-    command = [sys.executable, str(TOOLS / "score.py"), *map(str, arguments)]
-    printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-    return json.loads(printed.splitlines()[-1])
 
 
 def publish(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

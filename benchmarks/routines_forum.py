@@ -4,7 +4,9 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from benchmarks.measure import DATA, PEERS, VIDTRACK, Command, cost_of, publish, score
+from benchmarks.measure import DATA, VIDTRACK, Command, cost_of, publish
+from benchmarks.peers.reasoning import destinations
+from benchmarks.scoring_reasoning import read_guesses, score_destinations
 
 FORUM = DATA / "routes" / "forum-01jul"
 
@@ -40,7 +42,7 @@ def filtering(scene: Path, model: Path, out: Path) -> Command:
 def held_out_score(train: Path, test: Path) -> dict[str, float]:
     cost_of(learning(train, train / "model.toml"))
     cost_of(filtering(test, train / "model.toml", test / "results"))
-    return score("routes", test, test / "results" / "routines.csv")
+    return score_destinations(test, read_guesses(test, test / "results" / "routines.csv"))
 
 
 def main() -> None:
@@ -49,8 +51,7 @@ def main() -> None:
         odd, even = halves(Path(folder))
         for train, test in ((odd, even), (even, odd)):
             ours = held_out_score(train, test)
-            cost_of([*PEERS, "routes", train, test, test / "peer.csv"])
-            peer = score("routes", test, test / "peer.csv")
+            peer = score_destinations(test, destinations(train, test))
             rows.append([train.name, test.name, ours["journeys"], ours["accuracy"], peer["accuracy"]])
     publish(
         "routines-forum", ["Trained on", "Scored on", "Journeys", "vidtrack", "15 nearest journeys"], rows

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.export import FOOTAGE, transcode
-from benchmarks.measure import PEERS, PROJECT, VIDTRACK, Command, Cost, cost_of, fastest, publish
+from benchmarks.measure import BLOBS_PEER, PROJECT, VIDTRACK, Command, Cost, cost_of, fastest, publish
 
 DECODE = "import av, sys\nfor _ in av.open(sys.argv[1]).decode(video=0): pass"
 
@@ -52,10 +52,10 @@ def main() -> None:
         cost_of([sys.executable, "-m", "benchmarks.speed", large, empty])
         first = cost_of(track(FOOTAGE, busy_out), NUMBA_CACHE_DIR=str(Path(name, "no cache yet")))
         peer, busy, idle = fastest(
-            [*PEERS, "blobs", FOOTAGE, scratch], track(FOOTAGE, busy_out), track(empty, empty_out)
+            [*BLOBS_PEER, FOOTAGE, scratch], track(FOOTAGE, busy_out), track(empty, empty_out)
         )
         decode, full_hd = fastest([sys.executable, "-c", DECODE, large], track(large, large_out), runs=3)
-        shrunk = cost_of([*PEERS, "blobs", large, scratch, "mog2", "bytetrack", 384])
+        shrunk = cost_of([*BLOBS_PEER, large, scratch, "--width", 384])
         timings = [stages(out) for out in (busy_out, empty_out, large_out)]
     rows = [
         row("pets09-s2l1: MOG2 + ByteTrack", peer, ""),

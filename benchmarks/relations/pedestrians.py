@@ -12,9 +12,11 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import DATA, PROJECT, publish, score
+from benchmarks.measure import DATA, PROJECT, publish
+from benchmarks.peers.reasoning import relations
 from benchmarks.relations.figures import SEEDS, interval, related
 from benchmarks.relations.walkers import hidden_error, hiding_places, noise, results_of
+from benchmarks.scoring_reasoning import Spans, groups_in, read_spans, score_groups, score_interactions
 from vidtrack.output.rows import RELATIONS_HEADER, RelationSpans
 from vidtrack.reasoning.relations.learning.fit import Recording, fit, read_recording
 from vidtrack.reasoning.relations.learning.labels import labels_beside
@@ -42,24 +44,24 @@ def fitted_without(left_out: Path | None) -> RelationModel:
     return fit(load_model(START), [recording(scene) for scene in GROUPS + INTERACTIONS if scene != left_out])
 
 
-def groups_in(scene: Path) -> list[list[int]]:
-    return [sorted(set(map(int, line.split()))) for line in (scene / "groups.txt").read_text().splitlines()]
+def scored(spans: Mapping[Path, Spans]) -> dict[str, float]:
+    """The F1 of each scene of groups, and of the interactions as a whole."""
+    found = {scene.name: score_groups(scene, spans[scene])["F1"] for scene in GROUPS if scene in spans}
+    if spans.keys() >= set(INTERACTIONS):
+        found |= score_interactions({scene: spans[scene] for scene in INTERACTIONS})
+    return found
 
 
 def scores(
     models: Models, seed: int = 0, sampled: Callable[[Sequence[Result]], Iterable[Result]] = list
 ) -> dict[str, float]:
-    """What the scorer says of each scene of groups, and of the interactions as a whole."""
     with tempfile.TemporaryDirectory() as folder:
         files = {scene: Path(folder, f"{scene.name}.csv") for scene in models}
         for scene, model in models.items():
             spans = RelationSpans()
             rows = "".join(map(spans.advance, related(model, sampled(recording(scene).results), seed)))
             files[scene].write_text(RELATIONS_HEADER + rows + spans.open_rows())
-        found = {scene.name: score("groups", scene, files[scene])["F1"] for scene in GROUPS if scene in files}
-        if files.keys() >= set(INTERACTIONS):
-            found |= score("interactions", *INTERACTIONS, "--", *(files[scene] for scene in INTERACTIONS))
-    return found
+        return scored({scene: read_spans(file) for scene, file in files.items()})
 
 
 def at_rate(fps: float, error: float) -> Callable[[Sequence[Result]], list[Result]]:
@@ -103,6 +105,7 @@ def accuracy(models: Models, shipped: RelationModel) -> None:
         ),
         "Left out; resampled to 1.25 a second": scores(models, sampled=at_rate(1.25, 0.0)),
         "Left out; resampled to 10 a second, 5 cm of noise added": scores(models, sampled=at_rate(10, 0.05)),
+        "Rules on distance and velocity": scored({scene: relations(scene) for scene in models}),
     }
     rows = [["Scene left out of the fit", *(interval([run[name] for run in runs]) for name in columns)]]
     rows += [[title, *(f"{found[name]:.3f}" for name in columns)] for title, found in variants.items()]

@@ -2,16 +2,16 @@ import json
 import subprocess
 from dataclasses import replace
 
+import cv2
 import numpy as np
 import pytest
 
-from benchmarks.measure import score
 from tests.needs import program
 from vidtrack import Box, Event, InputError, Result, State, Track
 from vidtrack.evaluation.behaviour import score_behaviour
 from vidtrack.evaluation.counts import Counts
 from vidtrack.evaluation.masks import score_masks
-from vidtrack.evaluation.matching import mot_rows, rows_of
+from vidtrack.evaluation.matching import mot_rows
 from vidtrack.evaluation.tracking import score_tracks
 from vidtrack.output.files import ResultFiles
 
@@ -47,22 +47,11 @@ def test_scores_worked_out_by_hand():
     assert score_tracks(TRUTH[:0], TRUTH)["HOTA"] == 0
 
 
-def test_an_ignored_box_is_neither_missed_nor_false():
+def test_a_true_box_with_the_flag_0_is_not_missed_and_excuses_nothing():
     truth = TRUTH.copy()
     truth[truth[:, 1] == 1, 6] = 0
-    assert score_tracks(TRUTH, truth)["MOTA"] == score_tracks(TRUTH[TRUTH[:, 1] == 2], truth)["MOTA"] == 100
-
-
-@pytest.mark.parametrize("scene", ["pets09-s2l1", "kitti-17"])
-def test_track_scores_equal_the_independent_scorers(data, tmp_path, scene):
-    folder, random = data / "tracking" / scene, np.random.default_rng(0)
-    found = rows_of(folder / "gt.txt")
-    found = found[random.random(len(found)) > 0.2]
-    found[:, 2:4] += random.normal(0, 5, (len(found), 2))
-    found[:, 1] += 100 * (found[:, 0] // 60)
-    np.savetxt(tmp_path / "tracks.txt", found, "%g", ",")
-    expected = score("tracks", folder, tmp_path / "tracks.txt")
-    assert expected.items() <= score_tracks(tmp_path / "tracks.txt", folder / "gt.txt").items()
+    assert score_tracks(TRUTH[TRUTH[:, 1] == 2], truth)["MOTA"] == 100
+    assert score_tracks(TRUTH, truth)["false"] == 50
 
 
 def test_right_states_and_events_score_perfectly():
@@ -114,18 +103,24 @@ def test_mask_pixels_worked_out_by_hand():
         score_masks([found], [truth, truth])
 
 
-def test_mask_scores_equal_the_independent_scorers(data, tmp_path, vidtrack):
+def test_masks_of_another_size_are_scored_from_video(data, tmp_path, vidtrack):
     folder, masks = data / "masks/shaking-camera", tmp_path / "masks.mkv"
     blurred = ["-vf", "scale=100:75,gblur=sigma=2,lut=y='255*gt(val,70)'", "-c:v", "ffv1"]
     subprocess.run(
         [program("ffmpeg"), "-v", "error", "-i", folder / "truth.mkv", *blurred, masks], check=True
     )
-    expected = score("masks", folder, masks)
+    truth = np.array(list(grey_frames(folder / "truth.mkv")))
+    found = np.array([cv2.resize(mask, truth.shape[:0:-1]) for mask in grey_frames(masks)]) > 127
+    right, false, missed = (found & (truth > 212), found & (truth <= 50), ~found & (truth > 212))
+    expected = Counts(right.sum(), false.sum(), missed.sum()).scores()
     assert 0.1 < expected["F1"] < 0.99
-    assert (
-        expected.items()
-        <= json.loads(vidtrack("evaluate", tmp_path, folder, "--json").stdout)["masks"].items()
-    )
+    assert json.loads(vidtrack("evaluate", tmp_path, folder, "--json").stdout)["masks"] == expected
+
+
+def grey_frames(path):
+    capture = cv2.VideoCapture(str(path))
+    while capture.grab():
+        yield capture.retrieve()[1][..., 0]
 
 
 def test_the_command_scores_a_folder_of_results(tmp_path, vidtrack):

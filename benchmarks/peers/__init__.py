@@ -1,0 +1,1 @@
+"""What a user would assemble in place of vidtrack. Each peer runs at its libraries' defaults."""

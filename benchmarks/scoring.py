@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from vidtrack.evaluation.matching import BOX, Boxes, area, rows_of, shared_area, true_rows_of
+from vidtrack.evaluation.rules import benchmark_of
 from vidtrack.evaluation.tracking import score_tracks
 
 
@@ -25,7 +26,7 @@ def score_rows(found: Boxes, truth: np.ndarray, ignored: np.ndarray) -> dict[str
     def labelled(rows: np.ndarray) -> np.ndarray:
         return rows[shared_area(rows[:, BOX], ignored).sum(axis=1) <= area(rows[:, BOX]) / 2]
 
-    return score_tracks(labelled(rows_of(found)), labelled(truth))
+    return score_tracks(labelled(rows_of(found)), labelled(truth), benchmark_of(true_rows_of(truth)))
 
 
 def score_scene(scene: Path, found: Boxes) -> dict[str, float]:

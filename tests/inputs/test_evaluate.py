@@ -51,7 +51,7 @@ def test_a_true_box_with_the_flag_0_is_not_missed_and_excuses_nothing():
     truth = TRUTH.copy()
     truth[truth[:, 1] == 1, 6] = 0
     assert score_tracks(TRUTH[TRUTH[:, 1] == 2], truth)["MOTA"] == 100
-    assert score_tracks(TRUTH, truth)["false"] == 50
+    assert score_tracks(TRUTH, truth, "MOT15")["false"] == 50
 
 
 def test_right_states_and_events_score_perfectly():

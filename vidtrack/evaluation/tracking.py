@@ -23,7 +23,10 @@ class _Frame(NamedTuple):
 
 
 def score_tracks(found: Boxes, truth: Boxes, benchmark: str | None = None) -> dict[str, float]:
-    """Percentages and counts, by the rules of a MOTChallenge benchmark: by default, as the truth looks."""
+    """Percentages and counts, by the rules of a MOTChallenge benchmark.
+
+    Without one, every true box that does not count excuses a found one, which no benchmark allows.
+    """
     try:
         from trackeval.metrics import CLEAR, HOTA, Identity
     except ImportError:
@@ -58,7 +61,7 @@ def _frames(found: np.ndarray, truth: np.ndarray, benchmark: str | None) -> list
         raise InputError("the truth has no box to score: it is empty, or every flag in column 7 is 0")
     true_ids, found_ids = (np.unique(rows[:, ID], return_inverse=True)[1] for rows in (truth, found))
     found_ids += true_ids.max() + 1
-    matches = match_frames(found, truth, counted, excusing_rows(truth, benchmark))
+    matches = match_frames(found, truth, counted, excusing_rows(truth, benchmark) if benchmark else ~counted)
     return [_Frame(true_ids[match.true], found_ids[match.found], match.iou) for match in matches]
 
 

@@ -1,6 +1,7 @@
 """The real window on a real display, worked with real keys."""
 
 import signal
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -176,6 +177,23 @@ def test_a_recording_plays_at_its_own_speed_to_its_end_even_if_pyav_was_imported
     summary = summary_in(tmp_path)
     assert (summary["frames"], summary["complete"]) == (100, True)
     assert summary["timings"]["total"] > 4.9 and summary["window"]["shown"] > 0
+
+
+def test_other_keys_and_minimising_change_nothing(desktop, tmp_path):
+    with MjpegServer(Yard()) as camera, watching(desktop, tmp_path, camera.url) as process:
+        for key in ("Left", "Right", "Up", "Down", "Home", "Next", "Insert"):  # low bytes Q, S, R, T, P, V, c
+            desktop.press(key)
+            time.sleep(0.1)  # OpenCV keeps only the last key
+        desktop.run("xdotool", "windowminimize", "--sync", desktop.focus())
+        wait_for(lambda: area_of(desktop, GREY) < 1000)
+        sent = camera.sent
+        wait_for(lambda: camera.sent > sent + 10)
+        desktop.focus()
+        desktop.press("m")
+        wait_for(lambda: area_of(desktop, DIMMED_GREY) > 100_000)
+        desktop.press("Q")
+        ends_well(process)
+    assert not (tmp_path / "out").exists()
 
 
 def test_the_window_does_not_outlive_a_killed_program(desktop, long_clip, tmp_path):

@@ -1,1 +1,1 @@
-"""Real cameras on loopback, for tests and benchmarks: `mjpeg.MjpegServer` and `rtsp.RtspServer`."""
+"""Real cameras on loopback, for tests and benchmarks: MJPEG, RTSP and HLS, with or without TLS."""

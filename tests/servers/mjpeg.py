@@ -1,9 +1,11 @@
 """An HTTP MJPEG camera on loopback."""
 
 import base64
+import hashlib
 import threading
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.request import parse_http_list, parse_keqv_list
 
 import cv2
 import numpy as np
@@ -24,10 +26,12 @@ class MjpegServer:
 
     `size`, `fps`, `picture` and `credentials` (user, password) may be changed while it runs. A picture
     may also be bytes, which are sent as they are. `sent` counts pictures and `requests` connections.
+    The login is Basic, or else a digest by one of the algorithms in `digests`.
     """
 
-    def __init__(self, picture=crossing_box, size=(320, 240), fps=20, credentials=None):
+    def __init__(self, picture=crossing_box, size=(320, 240), fps=20, credentials=None, digests=()):
         self.picture, self.size, self.fps, self.credentials = picture, size, fps, credentials
+        self.digests = digests
         self.port = self.sent = self.requests = 0
         self._server = None
         self._flowing = threading.Event()
@@ -83,8 +87,11 @@ class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         camera = self.server.camera
         camera.requests += 1
-        if camera.credentials and self.headers["Authorization"] != _basic(camera.credentials):
-            self._reply(401, "WWW-Authenticate", 'Basic realm="camera"')
+        if camera.credentials and not _logs_in(camera, self.headers["Authorization"] or ""):
+            digests = [
+                f'Digest realm="camera", nonce="1", qop="auth", algorithm={name}' for name in camera.digests
+            ]
+            self._reply(401, "WWW-Authenticate", *(digests or ['Basic realm="camera"']))
         elif self.path.partition("?")[0] != "/video":
             self.send_error(404)
         else:
@@ -94,14 +101,26 @@ class _Handler(BaseHTTPRequestHandler):
                     head = b"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: %d\r\n\r\n" % len(jpeg)
                     self.wfile.write(head + jpeg + b"\r\n")
 
-    def _reply(self, status, header, value):
+    def _reply(self, status, header, *values):
         self.send_response(status)
-        self.send_header(header, value)
+        for value in values:
+            self.send_header(header, value)
         self.end_headers()
 
     def log_message(self, *_):
         pass
 
 
-def _basic(credentials):
-    return "Basic " + base64.b64encode(":".join(credentials).encode()).decode()
+def _logs_in(camera, authorization):
+    user, password = camera.credentials
+    if not camera.digests:
+        return authorization == "Basic " + base64.b64encode(f"{user}:{password}".encode()).decode()
+    given = parse_keqv_list(parse_http_list(authorization.removeprefix("Digest ")))
+    if given.get("algorithm") not in camera.digests:
+        return False
+
+    def digest(*parts):
+        return hashlib.new(given["algorithm"].replace("-", ""), ":".join(parts).encode()).hexdigest()
+
+    login, asked = digest(user, "camera", password), digest("GET", given["uri"])
+    return given["response"] == digest(login, "1", given["nc"], given["cnonce"], "auth", asked)

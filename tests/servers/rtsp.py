@@ -15,10 +15,12 @@ class RtspServer:
 
     With `video`, an H.264 MP4, each client gets that file once, at its own speed, and nothing is encoded.
     `size` and `credentials` (user, password; digest authentication) take effect at the next `start`.
+    With `keyframe_seconds`, clients share one encoder, so that all but the first join between keyframes.
     """
 
-    def __init__(self, video=None, size=(320, 240), fps=15, credentials=None):
+    def __init__(self, video=None, size=(320, 240), fps=15, credentials=None, keyframe_seconds=None):
         self.video, self.size, self.fps, self.credentials = video, size, fps, credentials
+        self.keyframe_seconds = keyframe_seconds
         self.port = 0
         self._process = None
 
@@ -31,7 +33,8 @@ class RtspServer:
         if not SYSTEM_PYTHON.exists():
             absent(f"the RTSP server needs {NEEDS}")
         script = Path(__file__).with_name("rtsp_process.py")
-        command = [SYSTEM_PYTHON, "-I", script, str(self.port), self._pipeline(), *(self.credentials or ())]
+        arguments = str(self.port), self._pipeline(), "shared" if self.keyframe_seconds else "private"
+        command = [SYSTEM_PYTHON, "-I", script, *arguments, *(self.credentials or ())]
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
         port = self._process.stdout.readline()
         if not port:
@@ -65,5 +68,6 @@ class RtspServer:
         return (
             "videotestsrc is-live=true pattern=ball "
             f"! video/x-raw,format=I420,width={width},height={height},framerate={self.fps}/1 "
-            f"! x264enc tune=zerolatency speed-preset=ultrafast threads=1 key-int-max={self.fps}"
+            "! x264enc tune=zerolatency speed-preset=ultrafast threads=1 "
+            f"key-int-max={self.fps * (self.keyframe_seconds or 1)}"
         )

@@ -15,7 +15,7 @@ from vidtrack.settings.stream import StreamSettings
 
 @pytest.fixture
 def device(monkeypatch, tmp_path):
-    device = SimpleNamespace(opens=True, works=True, captures=[])
+    device = SimpleNamespace(opens=True, works=True, image=picture(1), captures=[])
 
     class Capture:
         def __init__(self, number, back_end):
@@ -25,14 +25,15 @@ def device(monkeypatch, tmp_path):
             device.captures.append(self)
 
         def isOpened(self):
-            return device.opens
+            return device.opens is True or len(device.captures) == device.opens
 
         def read(self):
             time.sleep(0.01)
-            return (True, picture(1)) if device.works else (False, None)
+            return (True, device.image) if device.works else (False, None)
 
     monkeypatch.setattr(cv2, "VideoCapture", Capture)
     monkeypatch.setattr("vidtrack.video.webcam._DEVICES", tmp_path)
+    monkeypatch.setattr("vidtrack.video.webcam._PERMISSION_PAUSE", 0)
     return device
 
 
@@ -67,6 +68,28 @@ def test_a_webcam_that_does_not_open_gets_advice(device, system, platform, advic
     device.opens, system.platform = False, platform
     with pytest.raises(InputError, match=advice):
         open_video(0)
+
+
+@pytest.mark.parametrize(("platform", "place"), [("linux", 0), ("win32", -1)])
+def test_the_format_is_asked_for_when_the_back_end_keeps_it(device, system, platform, place):
+    system.platform = platform
+    open_video(0, fps=30, settings=StreamSettings(width=1280, height=720)).close()
+    asked = list(device.captures[0].asked)
+    assert len(asked) == 4 and asked[place] == cv2.CAP_PROP_FOURCC
+
+
+def test_macos_gets_time_to_ask_for_permission(device, system, caplog):
+    device.opens, system.platform = 5, "darwin"  # at the fifth try
+    with open_video(0) as source:
+        assert next(source).picture.size == SIZE
+    assert {capture.opened_as[2] for capture in device.captures} == {threading.current_thread()}
+    assert "waiting for permission" in caplog.text
+
+
+def test_a_monochrome_webcam_gives_colour_pictures(device):
+    device.image = device.image[..., 0].copy()
+    with open_video(0) as source:
+        assert next(source).picture.bgr().shape == (*SIZE[::-1], 3)
 
 
 def test_a_busy_webcam_is_named(device, tmp_path):

@@ -51,7 +51,7 @@ class Screen:
             key, width, height = _REPLY.unpack(self._replies.read(_REPLY.size))
         except (OSError, ValueError, struct.error):
             return None
-        return Reply(chr(key).lower() if key > 0 else "", (width, height))
+        return Reply(_character(key), (width, height))
 
     def close(self) -> None:
         self._process.kill()
@@ -59,6 +59,12 @@ class Screen:
         for pipe in (self._requests, self._replies):
             with suppress(OSError):
                 pipe.close()
+
+
+def _character(key: int) -> str:
+    """Empty for arrows and the like. Above the low 16 bits, GTK puts modifiers and Windows puts such keys."""
+    code = key & 0xFFFF
+    return chr(code).lower() if 0 < code < 128 else ""
 
 
 def _serve(title: str, requests: IO[bytes], replies: IO[bytes]) -> None:
@@ -76,8 +82,9 @@ def _serve(title: str, requests: IO[bytes], replies: IO[bytes]) -> None:
                 cv2.resizeWindow(name, width, height)
                 cv2.moveWindow(name, 40, 40)  # it was placed while small, and may now overhang
                 sized = True
-        key = cv2.waitKey(1)
-        if cv2.getWindowProperty(name, cv2.WND_PROP_VISIBLE) == 0:
+        key = cv2.waitKeyEx(1)  # waitKey keeps only the low byte, which makes Left a Q
+        # On macOS the window has no close button, and is invisible while minimised.
+        if sys.platform != "darwin" and cv2.getWindowProperty(name, cv2.WND_PROP_VISIBLE) == 0:
             return
         replies.write(_REPLY.pack(key, *cv2.getWindowImageRect(name)[2:]))
         replies.flush()

@@ -54,7 +54,7 @@ class Camera(Source):
         self._clock = LiveClock()
         self._zero: float | None = None
         self._outage: _Outage | None = None
-        self._freeze = _Freeze(settings.frozen_after)
+        self._freeze = _Freeze(settings.frozen_after, settings.keyframe_timeout)
         self._ended = False
         self._error: BaseException | None = None
         self._thread = Thread(target=self._run, name="camera", daemon=True)
@@ -127,7 +127,9 @@ class Camera(Source):
             for arrival in connection:
                 if self._done():
                     return
-                changing = self._freeze.is_changing(arrival.picture)
+                if arrival is None:
+                    continue
+                changing = self._freeze.is_changing(arrival)
                 if self._outage and changing:
                     self._came_online(self._outage)
                 self._offer(arrival)
@@ -181,12 +183,16 @@ class Camera(Source):
 
 
 class _Freeze:
-    """Notices a camera that repeats one picture. A working sensor's noise never repeats."""
+    """Notices a camera that repeats one picture. A working sensor's noise never repeats.
+
+    But a "smart" codec may leave a quiet scene untouched from one keyframe to the next.
+    """
 
     LOOKS = 20  # within the limit
 
-    def __init__(self, limit: float) -> None:
-        self._limit = limit
+    def __init__(self, limit: float, keyframe_timeout: float) -> None:
+        self._limit, self._keyframe_timeout = limit, keyframe_timeout
+        self._keyframe = 0.0  # when the last one came
         self._checksum: int | None = None
         self._frozen = False
         self._since = self._next_look = 0.0
@@ -194,17 +200,22 @@ class _Freeze:
     def reconnected(self) -> None:
         self._since = self._next_look = 0.0
 
-    def is_changing(self, picture: Picture) -> bool:
+    def is_changing(self, arrival: Arrival) -> bool:
         """Raises Offline each time that a connection has been frozen for the limit."""
         now = time.monotonic()
+        if arrival.keyframe:
+            self._keyframe = now
         if self._limit and now >= self._next_look:
             self._next_look = now + self._limit / self.LOOKS
-            checksum = zlib.crc32(picture.reduced((320, 240)).data)
+            checksum = zlib.crc32(arrival.picture.reduced((320, 240)).data)
             if checksum != self._checksum:
                 self._checksum, self._since, self._frozen = checksum, now, False
             elif not self._since:
                 self._since = now
-            elif now - self._since >= self._limit:
+            elif now - self._since >= self._limit and not self._awaits_keyframe(now):
                 self._frozen = True
                 raise Offline(f"the picture has been frozen for {self._limit:g} s")
         return not self._frozen
+
+    def _awaits_keyframe(self, now: float) -> bool:
+        return self._keyframe <= self._since and now - self._since < self._keyframe_timeout

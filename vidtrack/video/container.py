@@ -15,6 +15,7 @@ from vidtrack.errors import InputError
 from vidtrack.records import Size
 from vidtrack.video.decoded import LARGEST_SIDE, MOST_PIXELS
 
+AV_VERSION = tuple(map(int, av.__version__.split(".")[:2]))
 STILL_CODECS = {
     ".jpg": "mjpeg",
     ".jpeg": "mjpeg",
@@ -33,7 +34,7 @@ _PIXELS_PER_THREAD = 2_500_000  # threads cost a fifth more CPU, so up to 1080p 
 
 def open_input(address: str, **arguments: Any) -> InputContainer:
     """`av.open`, which a tag that is not UTF-8 does not stop."""
-    if int(av.__version__.partition(".")[0]) < 19:  # later ones need no telling, and refuse it
+    if AV_VERSION < (19,):  # later ones need no telling, and refuse it
         arguments["metadata_errors"] = "replace"
     return av.open(address, "r", **arguments)
 

@@ -10,6 +10,7 @@ class Arrival(NamedTuple):
     picture: Picture
     stamp: float | None = None  # seconds on the camera's clock, if it has one
     skipped: int = 0  # frames left undecoded just before this one
+    keyframe: bool = True
 
 
 class Offline(Exception):
@@ -20,5 +21,6 @@ class Offline(Exception):
         self.refused = refused  # cameras lock an account that keeps trying a wrong password
 
 
-Connection = Generator[Arrival, None, None]  # ends only by raising Offline
+# It ends only by raising Offline. While it waits it yields None, so that it can be closed.
+Connection = Generator[Arrival | None, None, None]
 Feed = Callable[[], Connection]

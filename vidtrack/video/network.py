@@ -1,6 +1,7 @@
-"""One connection to a network camera: RTSP, MJPEG over HTTP, and their kin."""
+"""One connection to a network camera: RTSP, MJPEG over HTTP, HLS and their kin."""
 
 import errno
+import logging
 import time
 
 import av
@@ -9,49 +10,63 @@ from av.container import InputContainer
 
 from vidtrack.errors import InputError
 from vidtrack.settings.stream import StreamSettings
-from vidtrack.video.container import DECODER_LIMITS, is_bare, main_video, open_input
+from vidtrack.video import certificates, segments
+from vidtrack.video.container import AV_VERSION, DECODER_LIMITS, is_bare, main_video, open_input
 from vidtrack.video.decoding import Decoder
+from vidtrack.video.diagnosis import named, why_not_opened
 from vidtrack.video.feed import Arrival, Connection, Offline
 
-_PROBING = {"analyzeduration": "500000", "fpsprobesize": "0", "allowed_media_types": "video"}
-_WRONG_PASSWORD = (av.error.HTTPUnauthorizedError, av.error.HTTPForbiddenError)
-_REASONS = (
-    (_WRONG_PASSWORD, "the camera refused the user name or password; check them"),
-    (av.error.HTTPNotFoundError, "the camera has no stream at that path; look it up in its manual"),
-    (ConnectionRefusedError, "the connection was refused; check the address, the port and the camera"),
-    ((av.error.ExitError, TimeoutError), "the camera did not answer in time; check it and the network"),
-    ((ConnectionError, EOFError), "the camera hung up"),
-    (av.error.InvalidDataError, "what the camera sends is not video; check the path"),
-)
+_OPTIONS = {
+    "analyzeduration": "500000",
+    "fpsprobesize": "0",
+    "allowed_media_types": "video",
+    "live_start_index": "-1",  # of HLS: the newest segment
+    **DECODER_LIMITS,
+}
 
 
 def connect(url: str, settings: StreamSettings) -> Connection:
-    options = {"rtsp_transport": settings.transport, **_PROBING, **DECODER_LIMITS}
-    timeouts = settings.open_timeout, settings.read_timeout
     began, opened = time.monotonic(), False
     try:
-        with open_input(url, options=options, timeout=timeouts) as container:
+        with _open(url, settings) as container:
             opened = True
-            yield from _arrivals(container, settings)
-        failure = _named(ConnectionError())
-    except av.FFmpegError as error:
-        if not opened and time.monotonic() - began >= settings.open_timeout:
-            failure = _named(TimeoutError())  # which RTSP calls invalid data
-        elif opened and error.errno == errno.EIO:
-            failure = _named(ConnectionError())  # which HTTP calls an input/output error
+            arrivals = _arrivals(container, settings)
+            yield from segments.paced(arrivals) if _is_segmented(container) else arrivals
+        failure = named(ConnectionError())
+    except (av.FFmpegError, OSError) as error:
+        if opened:  # HTTP calls a hang-up an input/output error
+            failure = named(ConnectionError() if error.errno == errno.EIO else error)
+        elif time.monotonic() - began >= settings.open_timeout:
+            failure = named(TimeoutError())  # which RTSP calls invalid data
         else:
-            failure = _named(error)
+            failure = why_not_opened(error, url, settings)
     except IndexError:  # how PyAV ends a connection in which new streams turned up
-        failure = _named(ConnectionError())
+        failure = named(ConnectionError())
     except InputError as error:
         failure = Offline(str(error))
     raise failure  # out here it keeps no link to FFmpeg's error, which quotes the password
 
 
-def _named(error: av.FFmpegError | OSError) -> Offline:
-    other = f"the connection failed ({error.strerror}); check the address and the network"
-    reason = next((reason for kinds, reason in _REASONS if isinstance(error, kinds)), other)
-    return Offline(reason, refused=isinstance(error, _WRONG_PASSWORD))
+def _open(url: str, settings: StreamSettings) -> InputContainer:
+    options = {"rtsp_transport": settings.transport, **_OPTIONS, **certificates.ffmpeg_options(settings)}
+    if not segments.names_playlist(url):
+        container = open_input(url, options=options, timeout=(settings.open_timeout, settings.read_timeout))
+        if not _is_segmented(container):
+            return container
+        container.close()  # it needs a longer timeout, which only opening can set
+    timeouts = [limit + segments.LONGEST_SEGMENT for limit in (settings.open_timeout, settings.read_timeout)]
+    if certificates.is_encrypted(url) and (certificates.verifies(settings) or AV_VERSION >= (19,)):
+        downloader = segments.Downloader(url, settings)
+        options |= {"http_persistent": "0", "http_multiple": "0"}  # both need FFmpeg's own HTTP
+        playlist = downloader.playlist()
+        return open_input(
+            playlist, format="hls", options=options, timeout=tuple(timeouts), io_open=downloader.open
+        )
+    return open_input(url, options=options, timeout=tuple(timeouts))
+
+
+def _is_segmented(container: InputContainer) -> bool:
+    return container.format.name == "hls"
 
 
 def _arrivals(container: InputContainer, settings: StreamSettings) -> Connection:
@@ -59,24 +74,60 @@ def _arrivals(container: InputContainer, settings: StreamSettings) -> Connection
     if container.size and form.name != "mpjpeg" and (container.duration or form.name.endswith("_pipe")):
         raise Offline("it is a file, not a live stream; download it, or give the stream's address")
     stream = main_video(container, "the stream")
-    decoder, backlog = Decoder(stream), Backlog()
+    decoder, backlog, blackout = Decoder(stream), Backlog(), Blackout(settings)
     # MJPEG over HTTP has no clock, and FFmpeg would invent 25 frames a second.
     clocked = form.name != "mpjpeg" and not is_bare(container)
-    deadline = time.monotonic() + settings.open_timeout + settings.read_timeout
     skipped = 0
     for packet in container.demux(stream):
         if backlog.skips(packet):
             skipped += 1
-            deadline = time.monotonic() + settings.read_timeout
+            yield None
             continue
         frames = decoder.decode(packet)
         backlog.decoded()
         for frame in frames:
             stamp = frame.pts * float(stream.time_base or 0) if clocked and frame.pts is not None else None
-            yield Arrival(decoder.picture(frame), stamp, skipped)
-            skipped, deadline = 0, time.monotonic() + settings.read_timeout
-        if time.monotonic() > deadline:
-            raise Offline("the camera sends no pictures that can be decoded")
+            yield Arrival(decoder.picture(frame), stamp, skipped, bool(frame.key_frame))
+            skipped = 0
+        if frames:
+            blackout.end()
+        else:
+            blackout.note(packet)
+            yield None
+
+
+class Blackout:
+    """Packets that give no picture are no fault until a keyframe has come, or is overdue."""
+
+    def __init__(self, settings: StreamSettings) -> None:
+        self._settings = settings
+        self._since: float | None = None
+        self._keyframe: float | None = None  # when the first of this blackout came
+        self._grace = settings.open_timeout  # a decoder may need several packets for its first picture
+        self._explained = False
+
+    def end(self) -> None:
+        self._since = self._keyframe = None
+        self._grace = 0.0
+
+    def note(self, packet: Packet) -> None:
+        now, settings = time.monotonic(), self._settings
+        self._since = self._since or now
+        if packet.is_keyframe:
+            self._keyframe = self._keyframe or now
+        if self._keyframe:
+            if now - self._keyframe > settings.read_timeout + self._grace:
+                raise Offline("the camera sends no pictures that can be decoded")
+        elif now - self._since > settings.keyframe_timeout:
+            raise Offline(
+                f"the camera sent no keyframe that can be decoded in {settings.keyframe_timeout:g} s; "
+                "turn off its smart codec and any stream encryption, or raise keyframe_timeout under [stream]"
+            )
+        elif now - self._since > settings.read_timeout and not self._explained:
+            self._explained = True
+            logging.getLogger(__name__).warning(
+                "waiting for a camera's next keyframe; with a smart codec, that can take a minute"
+            )
 
 
 class Backlog:

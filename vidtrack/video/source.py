@@ -13,6 +13,7 @@ from vidtrack.settings.stream import StreamSettings
 from vidtrack.video.address import is_url, private_url, public_name
 from vidtrack.video.base import Source, Span
 from vidtrack.video.camera import Camera
+from vidtrack.video.certificates import is_encrypted, python_context
 from vidtrack.video.network import connect
 from vidtrack.video.paced import Paced
 from vidtrack.video.recording import Recording
@@ -48,7 +49,10 @@ def open_video(
         settings = settings or StreamSettings()
         if (webcam := _webcam_number(source)) is not None:
             return Camera(f"webcam {webcam}", Webcam(webcam, settings, fps), settings, span.end, patient)
-        return Camera(name, partial(connect, private_url(str(source)), settings), settings, span.end, patient)
+        url = private_url(str(source))
+        if is_encrypted(url):
+            python_context(settings)  # refuses an unusable CA file, which no retry would mend
+        return Camera(name, partial(connect, url, settings), settings, span.end, patient)
     if name != str(source):
         raise InputError(f"there is no such file as {name}: a camera's address starts rtsp:// or http://")
     path = Path(name)

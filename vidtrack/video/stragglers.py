@@ -9,7 +9,7 @@ import time
 from threading import Thread
 from weakref import WeakSet
 
-_LONGEST_WAIT = 12.0  # seconds; more than the default timeouts
+_LONGEST_WAIT = 32.0  # seconds; more than the default timeouts, even those of HLS
 
 _threads: WeakSet[Thread] = WeakSet()
 

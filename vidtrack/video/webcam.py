@@ -1,7 +1,9 @@
 """A webcam, through OpenCV."""
 
+import logging
 import os
 import sys
+import time
 from pathlib import Path
 
 import cv2
@@ -23,6 +25,7 @@ _ADVICE = {
     "and close any other program that is using it",
 }
 _MOST_FAILED_READS = 5  # in a row; some webcams fail a few while they wake
+_PERMISSION_TRIES, _PERMISSION_PAUSE = 15, 2.0  # seconds
 _DEVICES = Path("/dev")
 
 
@@ -36,7 +39,7 @@ class Webcam:
             cv2.CAP_PROP_FRAME_HEIGHT: settings.height,
             cv2.CAP_PROP_FPS: fps,
         }
-        self._first = [self._open()]
+        self._first = [self._open() or self._open_once_permitted()]
 
     def __call__(self) -> Connection:
         capture = self._first.pop() if self._first else self._open()
@@ -48,10 +51,24 @@ class Webcam:
                 worked, image = capture.read()
                 failures = 0 if worked else failures + 1
                 if worked:
-                    yield Arrival(ArrayPicture(image))
+                    is_grey = image.ndim == 2  # as DirectShow delivers a monochrome camera
+                    yield Arrival(ArrayPicture(cv2.cvtColor(image, cv2.COLOR_GRAY2BGR) if is_grey else image))
         finally:
             capture.release()
         raise Offline(self._why_not() if sys.platform == "linux" else _BUSY)
+
+    def _open_once_permitted(self) -> cv2.VideoCapture | None:
+        """On macOS, OpenCV puts up the question and fails at once, without waiting for the answer."""
+        if sys.platform != "darwin":
+            return None
+        logging.getLogger(__name__).warning(
+            "waiting for permission to use the webcam; allow it if macOS asks"
+        )
+        for _ in range(_PERMISSION_TRIES):
+            time.sleep(_PERMISSION_PAUSE)
+            if capture := self._open():
+                return capture
+        return None
 
     def _open(self) -> cv2.VideoCapture | None:
         level = cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)  # we name the cause
@@ -59,16 +76,18 @@ class Webcam:
             for back_end in _BACK_ENDS.get(sys.platform, (cv2.CAP_ANY,)):
                 capture = cv2.VideoCapture(self._number, back_end)
                 if capture.isOpened():
-                    self._ask(capture)
+                    self._ask(capture, back_end)
                     return capture
             return None
         finally:
             cv2.utils.logging.setLogLevel(level)
 
-    def _ask(self, capture: cv2.VideoCapture) -> None:
+    def _ask(self, capture: cv2.VideoCapture, back_end: int) -> None:
         wishes = {key: value for key, value in self._wishes.items() if value}
         if wishes:  # uncompressed, USB 2 carries large pictures only a few times a second
-            capture.set(cv2.CAP_PROP_FOURCC, cv2.VideoWriter.fourcc(*"MJPG"))
+            compressed = {cv2.CAP_PROP_FOURCC: cv2.VideoWriter.fourcc(*"MJPG")}
+            # DirectShow forgets the format at each change of size or rate; V4L2 fits both to the format.
+            wishes = wishes | compressed if back_end == cv2.CAP_DSHOW else compressed | wishes
         for key, value in wishes.items():
             capture.set(key, value)
 

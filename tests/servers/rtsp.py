@@ -15,7 +15,7 @@ class RtspServer:
 
     With `video`, an H.264 MP4, each client gets that file once, at its own speed, and nothing is encoded.
     `size` and `credentials` (user, password; digest authentication) take effect at the next `start`.
-    With `keyframe_seconds`, clients share one encoder, so that all but the first join between keyframes.
+    With `keyframe_seconds`, each client has just missed a keyframe, and the next is that far off.
     """
 
     def __init__(self, video=None, size=(320, 240), fps=15, credentials=None, keyframe_seconds=None):
@@ -33,7 +33,7 @@ class RtspServer:
         if not SYSTEM_PYTHON.exists():
             absent(f"the RTSP server needs {NEEDS}")
         script = Path(__file__).with_name("rtsp_process.py")
-        arguments = str(self.port), self._pipeline(), "shared" if self.keyframe_seconds else "private"
+        arguments = str(self.port), self._pipeline(), "late" if self.keyframe_seconds else "early"
         command = [SYSTEM_PYTHON, "-I", script, *arguments, *(self.credentials or ())]
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
         port = self._process.stdout.readline()

@@ -1,5 +1,6 @@
-"""GStreamer's RTSP server. Run by the system's Python: PORT PIPELINE shared|private [USER PASSWORD]."""
+"""GStreamer's RTSP server. Run by the system's Python: PORT PIPELINE early|late [USER PASSWORD]."""
 
+import itertools
 import sys
 
 import gi
@@ -21,25 +22,24 @@ def require_password(server, factory, user, password):
     factory.set_permissions(permissions)
 
 
-def ignore_keyframe_requests(_, media):
-    """GStreamer would greet each new client with a keyframe, which many cameras do not."""
+def join_between_keyframes(_, media):
+    """GStreamer greets each client with keyframes, which many cameras do not. Withhold those."""
+    frames = itertools.count()
 
     def sift(_, probe):
-        is_request = probe.get_event().type == Gst.EventType.CUSTOM_UPSTREAM
-        return Gst.PadProbeReturn.DROP if is_request else Gst.PadProbeReturn.OK
+        is_greeting = next(frames) < 30 and not probe.get_buffer().has_flags(Gst.BufferFlags.DELTA_UNIT)
+        return Gst.PadProbeReturn.DROP if is_greeting else Gst.PadProbeReturn.OK
 
-    pad = media.get_element().get_by_name("pay0").get_static_pad("sink")
-    pad.add_probe(Gst.PadProbeType.EVENT_UPSTREAM, sift)
+    media.get_element().get_by_name("pay0").get_static_pad("sink").add_probe(Gst.PadProbeType.BUFFER, sift)
 
 
-def serve(port, pipeline, sharing, *credentials):
+def serve(port, pipeline, joining, *credentials):
     Gst.init(None)
     server = GstRtspServer.RTSPServer(address="127.0.0.1", service=port)
     factory = GstRtspServer.RTSPMediaFactory()
     factory.set_launch(f"( {pipeline} ! rtph264pay name=pay0 pt=96 config-interval=-1 )")
-    if sharing == "shared":
-        factory.set_shared(True)
-        factory.connect("media-configure", ignore_keyframe_requests)
+    if joining == "late":
+        factory.connect("media-configure", join_between_keyframes)
     if credentials:
         require_password(server, factory, *credentials)
     server.get_mount_points().add_factory("/video", factory)

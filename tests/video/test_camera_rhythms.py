@@ -22,17 +22,13 @@ BRISK = CALM.model_copy(update={"open_timeout": 3, "read_timeout": 2})
 
 
 def test_a_rare_keyframe_is_awaited(caplog):
-    with (
-        RtspServer(keyframe_seconds=10) as camera,
-        open_video(camera.url, settings=CALM),
-        open_video(camera.url, settings=BRISK) as latecomer,
-    ):
+    with RtspServer(keyframe_seconds=10) as camera, open_video(camera.url, settings=BRISK) as latecomer:
         assert_rising(list(islice(latecomer, 3)))
     assert not latecomer.report.warnings and "next keyframe" in caplog.text
 
 
 def test_an_overdue_keyframe_is_named_and_the_wait_can_be_ended():
-    with RtspServer(keyframe_seconds=3600) as camera, open_video(camera.url, settings=CALM):
+    with RtspServer(keyframe_seconds=3600) as camera:
         with pytest.raises(InputError, match=r"no keyframe .* keyframe_timeout"):
             open_video(camera.url, settings=CALM.model_copy(update={"keyframe_timeout": 0.5}))
         before = set(threading.enumerate())

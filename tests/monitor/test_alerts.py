@@ -1,10 +1,11 @@
+import getpass
 import json
 import socket
 import subprocess
 import threading
 import time
-from contextlib import closing, contextmanager
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from contextlib import ExitStack, closing, contextmanager
+from email.utils import formatdate
 
 import pytest
 from paho.mqtt.client import Client
@@ -12,30 +13,10 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from benchmarks.watching import Watch, until
 from tests.needs import program
+from vidtrack.monitor.alerts.mqtt import Broker
 from vidtrack.monitor.alerts.rules import Alerts
-from vidtrack.monitor.config import AlertRule, key_of
-
-
-class Receiver(BaseHTTPRequestHandler):
-    def do_POST(self):
-        event = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        self.server.requests.append((event["id"], self.path, self.headers["Authorization"]))
-        self.send_response(self.server.statuses.pop(0) if self.server.statuses else 204)
-        self.send_header("Location", "/elsewhere")
-        self.end_headers()
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def receiver():
-    with HTTPServer(("127.0.0.1", 0), Receiver) as server:
-        server.requests, server.statuses = [], []
-        server.url = f"http://user:hunter2@127.0.0.1:{server.server_port}/hook?key=hunter2"
-        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        yield server
-        server.shutdown()
+from vidtrack.monitor.alerts.webhook import Webhook, seconds_to_wait
+from vidtrack.monitor.config import AlertRule, MqttConfig, key_of
 
 
 @contextmanager
@@ -94,10 +75,58 @@ def test_unsent_alerts_survive_a_restart(database, receiver, tmp_path):
         assert delivered(alerts, receiver) == [1]
 
 
+def test_retry_after_is_honoured(database, receiver):
+    receiver.statuses, receiver.retry_after = [429], "2"
+    with alerting(database, receiver) as alerts:
+        happen(alerts, 1)
+        assert delivered(alerts, receiver) == [1, 1]
+    assert receiver.times[1] - receiver.times[0] >= 2
+
+
+def test_retry_after_may_be_a_date_or_nonsense():
+    assert 500 < seconds_to_wait(formatdate(time.time() + 600, usegmt=True)) <= 600
+    assert {seconds_to_wait(text) for text in ("", "soon", "-5", "nan", formatdate(0, usegmt=True))} == {0}
+
+
+def test_the_proxy_variables_are_honoured(receiver, free_port, monkeypatch):
+    """The receiver plays the proxy, and nothing listens at the webhook's own address."""
+    proxy, hook = f"http://me:hunter2@127.0.0.1:{receiver.server_port}", f"127.0.0.1:{free_port}"
+    for variable in ("http_proxy", "HTTP_PROXY", "ALL_PROXY"):
+        with monkeypatch.context() as patch:
+            patch.setenv(variable, proxy)
+            Webhook(f"http://{hook}/hook").deliver('{"id": 1}')
+        assert receiver.requests.pop() == (1, f"http://{hook}/hook", None)
+
+    monkeypatch.setenv("https_proxy", proxy)
+    with pytest.raises(OSError, match="502"):
+        Webhook(f"https://{hook}/secret").deliver("{}")
+    assert receiver.requests.pop() == ("CONNECT", hook, "Basic bWU6aHVudGVyMg==")
+
+    for unusable in (proxy.replace("http", "socks5"), proxy.replace("//", "/"), f"{proxy}x"):
+        monkeypatch.setenv("http_proxy", unusable)
+        with pytest.raises(OSError, match=r"proxy|no HTTP answer") as refusal:
+            Webhook(receiver.url).deliver('{"id": 2}')
+        assert "hunter2" not in str(refusal.value)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    Webhook(receiver.url).deliver('{"id": 3}')
+    assert [request[:2] for request in receiver.requests] == [(3, "/hook?key=hunter2")]
+
+
+def test_a_rule_that_cannot_alert_is_shown(tmp_path, walker, receiver):
+    (tmp_path / "scene.toml").write_text("lines = [{name = 'door', from = [0.5, 1], to = [0.5, 0]}]")
+    rules = [{"webhook": receiver.url, "types": [type], "zones": ["door"]} for type in ("cross", "enter")]
+    with Watch(
+        tmp_path, cameras=[{"name": "a", "source": walker, "scene": "scene.toml"}], alerts=rules
+    ) as watch:
+        assert [line[:25] for line in watch.get("/health")["warnings"]] == ["alert 2 can never be sent"]
+        (tmp_path / "scene.toml").write_text("")
+        assert "unknown zone or line 'door'" in until(lambda: watch.get("/api/status")["problems"])[0]
+
+
 @contextmanager
-def mosquitto(folder, port):
+def mosquitto(folder, port, more=""):
     """The broker, and what a subscriber to everything has heard from it."""
-    (folder / "mosquitto.conf").write_text(f"listener {port} 127.0.0.1\nallow_anonymous true\n")
+    (folder / "mosquitto.conf").write_text(f"listener {port} 127.0.0.1\nallow_anonymous true\n{more}")
     broker = subprocess.Popen(
         [program("mosquitto"), "-c", folder / "mosquitto.conf"], stderr=subprocess.DEVNULL
     )
@@ -149,3 +178,57 @@ def test_mqtt_from_an_absent_broker_through_a_kill_to_the_will(tmp_path, walker,
         assert heard[sensor["availability_topic"]] == ["online"]
         watch.kill_all()
         until(lambda: heard["vidtrack/status"] == ["online", "offline"])
+
+
+def certify(folder, name, *options):
+    """Writes NAME.pem and NAME.key, as guides to mosquitto have users do."""
+    key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1", "-nodes", "-keyout", f"{name}.key"]
+    command = [program("openssl"), "req", "-x509", *key, "-subj", f"/CN={name}", "-out", f"{name}.pem"]
+    subprocess.run([*command, *options], cwd=folder, check=True, capture_output=True)
+
+
+@pytest.fixture
+def tls_broker(tmp_path, free_port):
+    """Its TLS ports, with a certificate for this address and for another, and what it has heard."""
+    certify(tmp_path, "ca")
+    certify(tmp_path, "other-ca")
+    ports, listeners = {}, f"user {getpass.getuser()}\n"  # or, run as root, it could not read its keys
+    with ExitStack() as held:
+        held.enter_context(socket.create_server(("127.0.0.1", free_port)))
+        for name, subject in (("right", "IP:127.0.0.1"), ("misnamed", "DNS:broker.invalid")):
+            certify(
+                tmp_path, name, "-CA", "ca.pem", "-CAkey", "ca.key", "-addext", f"subjectAltName={subject}"
+            )
+            ports[name] = held.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
+            listeners += f"listener {ports[name]} 127.0.0.1\n"
+            listeners += f"certfile {tmp_path / name}.pem\nkeyfile {tmp_path / name}.key\n"
+    with mosquitto(tmp_path, free_port, listeners) as heard:
+        yield ports | {"plain": free_port}, heard
+
+
+def test_mqtt_over_tls_with_a_ca_file_keeps_its_topics_through_a_rename(tmp_path, walker, tls_broker):
+    ports, heard = tls_broker
+    mqtt = {"host": "127.0.0.1", "port": ports["right"], "ca_file": "ca.pem"}
+
+    def last_camera():
+        return json.loads(heard.get("vidtrack/door/alert", ["{}"])[-1]).get("camera")
+
+    for name in ("door", "Porch"):
+        camera = {"name": name, "source": walker, "loop": True}
+        with Watch(tmp_path, cameras=[camera], mqtt=mqtt, alerts=[{"mqtt": True}]) as watch:
+            until(lambda: last_camera() == name)  # noqa: B023 (called at once)
+            assert watch.get("/health")["healthy"]
+
+
+def test_each_tls_mistake_is_named(tmp_path, tls_broker):
+    ports, heard = tls_broker
+    for port, options, cause in (
+        ("right", {"tls": True}, "ca_file"),
+        ("right", {"ca_file": tmp_path / "other-ca.pem"}, "certificate was not accepted"),
+        ("misnamed", {"ca_file": tmp_path / "ca.pem"}, "mismatch"),
+        ("right", {}, "set tls = true"),
+        ("plain", {"tls": True}, "port is for TLS"),
+    ):
+        with closing(Broker(MqttConfig(host="127.0.0.1", port=ports[port], **options), {})) as broker:
+            assert cause in until(lambda: broker.trouble.message)
+    assert heard == {}

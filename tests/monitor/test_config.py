@@ -7,6 +7,9 @@ from vidtrack.cli.main import main
 from vidtrack.monitor.config import key_of, load_config, name_sources
 
 CAMERA = "[[cameras]]\nname = 'door'\nsource = 'walker.mp4'\n"
+YARD = CAMERA.replace("door", "yard") + "scene = 'yard.toml'\n"
+ALERT = "[[alerts]]\nwebhook = 'http://127.0.0.1/hunter2'\n"
+BROKER = "[mqtt]\nhost = '127.0.0.1'\n"
 
 
 @pytest.mark.parametrize(
@@ -25,15 +28,25 @@ CAMERA = "[[cameras]]\nname = 'door'\nsource = 'walker.mp4'\n"
         (CAMERA + "[[alerts]]\ntypes = ['cross']", "say where it goes"),
         (CAMERA + "[[alerts]]\nwebhook = 'file://hunter2'", "http://"),
         (CAMERA + "[[alerts]]\nwebhook = 'http://user:hunter2'", "http://"),
+        (CAMERA + ALERT + "types = ['loitering']", "did you mean 'loiter'"),
+        (CAMERA + ALERT + "cameras = ['Door']", "did you mean 'door'"),
+        (CAMERA + ALERT + "zones = ['till']", "alert 1 names the unknown zone or line 'till'"),
+        (CAMERA + YARD + ALERT + "zones = ['gates']", "did you mean 'gate'"),
+        (CAMERA + YARD + ALERT + "zones = ['gate']\ncameras = ['door']", "unknown zone or line 'gate'"),
+        (CAMERA + "key = '../door'", "lower-case letters"),
+        (CAMERA + "key = 'a'\n" + YARD + "key = 'a'", "two cameras have the key 'a'"),
+        (CAMERA + BROKER + "ca_file = 'absent.pem'", "absent.pem as ca_file in [mqtt]: No such file"),
+        (CAMERA + BROKER + "ca_file = 'watch.toml'", "no PEM certificate"),
         (CAMERA + "[clips]\ntypes = ['crossing']", "did you mean 'cross'"),
         ("data = 'walker.mp4'\n" + CAMERA + "[web]\nport = 0", "cannot keep data"),
     ],
 )
 def test_a_bad_file_gets_one_line_without_secrets(tmp_path, walker, capsys, text, cause):
     (tmp_path / "walker.mp4").write_bytes(walker.read_bytes())
+    (tmp_path / "yard.toml").write_text("lines = [{name = 'gate', from = [0, 0], to = [1, 1]}]")
     (tmp_path / "watch.toml").write_text(text)
     with pytest.raises(SystemExit) as exit:
-        main(["watch", "--config", str(tmp_path / "watch.toml")])
+        main(["watch", "--config", str(tmp_path / "watch.toml"), "--port", "0"])
     [line] = capsys.readouterr().err.splitlines()
     assert exit.value.code == 2
     assert cause in line

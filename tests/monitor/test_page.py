@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from benchmarks.watching import PATIENCE, Watch, until
+from benchmarks.watching import PATIENCE, Watch, frames_in, until
 from tests.needs import program
 from vidtrack.scene import load_scene
 
@@ -96,7 +96,12 @@ def test_draw_a_line_see_a_crossing_counted_and_play_its_clip(page, watch):
         page.locator("#timeline").get_by_role("button", name=f"Went in at {LINE}").last.click()
         playing = "video => video.videoWidth == 320 && video.getVideoPlaybackQuality().totalVideoFrames > 3"
         until(lambda: page.locator("video").evaluate(playing))  # noqa: B023 (called at once)
+        with page.expect_download(timeout=30_000) as download:
+            page.get_by_role("link", name="Download the clip").click()
+        assert download.value.suggested_filename.endswith(".vidtrack.mp4")
+        assert frames_in(download.value.path()) > 3
         page.get_by_role("button", name="Close").click()
+        expect(page.locator("#player")).to_be_hidden()
         until(lambda: watch.every("events", type="cross")[0]["clip"]["ready"])
         page.reload()
 
@@ -128,3 +133,17 @@ def test_on_a_phone_a_zone_and_the_floor_are_tapped_in_and_every_view_fits(page,
         visit(page, view)
         expect(page.locator(content).first).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth") == PHONE["viewport"]["width"]
+
+
+@pytest.mark.parametrize("page", [DESKTOP], indirect=True)
+def test_a_broken_scene_takes_the_picture_off_the_page_until_it_is_mended(page, watch):
+    scene = watch.folder / "scene.toml"
+    sound = scene.read_text()
+    for view, picture in (("Live", ".camera img"), ("Zones", "#board-picture")):
+        visit(page, view)
+        expect(page.locator(picture)).to_be_visible()
+        scene.write_text("private = yes")
+        expect(page.locator("#problems")).to_contain_text("shows and records no pictures")
+        expect(page.locator(picture)).to_be_hidden()
+        scene.write_text(sound)
+        expect(page.locator(picture)).to_be_visible()

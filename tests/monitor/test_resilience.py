@@ -4,8 +4,10 @@ import signal
 import psutil
 import pytest
 
+from benchmarks import watching
 from benchmarks.watch_kills import kill_repeatedly
 from benchmarks.watching import Watch, frames_in, until
+from tests.monitor.traps import lay_traps, trapped_program
 from tests.servers.mjpeg import MjpegServer
 
 
@@ -81,3 +83,15 @@ def test_tracking_goes_on_while_the_disk_takes_nothing_and_events_are_stored_aft
         assert len(ids) > len(stored)
         assert watch.cameras()[0]["restarts"] == 0
         assert all(frames_in(watch.data / clip["video"].lstrip("/")) for clip in watch.every("clips"))
+
+
+@pytest.mark.parametrize("started_as", ["script", "module"])
+def test_cameras_import_nothing_from_the_current_folder(tmp_path, walker, monkeypatch, started_as):
+    if started_as == "script":
+        monkeypatch.setattr(watching, "VIDTRACK", trapped_program(tmp_path))
+    else:  # `python -m` itself looks there for the first few modules
+        lay_traps(tmp_path, "numpy", "cv2", "numba")
+    monkeypatch.chdir(tmp_path)
+    with Watch(tmp_path, cameras=[{"name": "a", "source": walker}]) as watch:
+        until(lambda: watch.cameras()[0]["frames"] or watch.cameras()[0]["restarts"])
+        assert (watch.cameras()[0]["restarts"], list(tmp_path.glob("*.imported"))) == (0, [])

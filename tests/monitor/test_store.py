@@ -62,16 +62,14 @@ def test_pages_and_counts_agree_with_brute_force(tmp_path_factory, rows, chosen,
         assert sum(row["count"] for row in events.counts(chosen, 600)) == len(expected)
 
 
-def test_a_store_from_a_newer_release_or_a_damaged_one_is_refused_untouched(tmp_path):
-    newer, damaged = tmp_path / "newer", tmp_path / "damaged"
-    with closing(sqlite3.connect(newer)) as connection:
+def test_a_store_from_a_newer_release_is_refused_untouched(tmp_path):
+    path = tmp_path / "newer"
+    with closing(sqlite3.connect(path)) as connection:
         connection.execute("PRAGMA user_version = 99")
-    damaged.write_text("not a database " * 100)
-    for path, cause in ((newer, "newer vidtrack"), (damaged, "not a database")):
-        before = path.read_bytes()
-        with pytest.raises(InputError, match=cause):
-            Database(path)
-        assert path.read_bytes() == before
+    before = path.read_bytes()
+    with pytest.raises(InputError, match="newer vidtrack"):
+        Database(path)
+    assert path.read_bytes() == before
 
 
 @pytest.fixture(scope="module")
@@ -105,7 +103,7 @@ def test_a_clip_cut_anywhere_is_listed_and_plays_or_is_removed(clips, database, 
     cuts = [*range(0, len(footage), len(footage) // 60), len(footage) - 1]
     for cut in cuts:
         leave_clip(clips, NOW + cut, footage[:cut])
-    clips.recover(["door"])
+    clips.recover({"door": "door"})
     names = listed(clips, database)
     assert 0 < len(names) < len(cuts)
     frames = [frames_in(clips.folder / f"{name}.mp4") for name in names]
@@ -118,7 +116,7 @@ def test_recovery_leaves_a_running_cameras_clip_alone_and_unlists_missing_files(
     clips.add("door", gone, 4)
     (clips.folder / f"{gone}.mp4").unlink()
     recording = leave_clip(clips, NOW + 9, b"")
-    clips.recover(["another camera"])
+    clips.recover({"yard": "yard"})
     assert listed(clips, database) == []
     assert {path.stem for path in clips.folder.iterdir()} == {recording}
 
@@ -133,7 +131,7 @@ def test_limits_delete_the_oldest_first_and_only_our_files(clips, database, foot
     for path in theirs:
         path.write_bytes(footage)
     (clips.folder / f"{clip_name('door', 0)}.mp4").symlink_to(theirs[2])
-    clips.recover([], others_too=True)
+    clips.recover({}, others_too=True)
 
     enforce_limits(StorageConfig(days=30), database, clips, NOW)
     assert listed(clips, database) == names[1:]

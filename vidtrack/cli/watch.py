@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from vidtrack.cli.imports import ignoring_current_folder
 from vidtrack.cli.options import Identities, Relations, Routines, SceneFile, SettingsFile
 from vidtrack.errors import InputError
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from vidtrack.monitor.config import WatchConfig
 
 
+@ignoring_current_folder()
 def watch(
     sources: Annotated[
         list[str] | None,

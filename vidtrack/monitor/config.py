@@ -27,12 +27,19 @@ def _known_type(type: str) -> str:
     return type
 
 
+def _plain_key(key: str) -> str:
+    if not re.fullmatch("[a-z0-9_-]{1,40}", key):
+        raise ValueError("a key is 1 to 40 lower-case letters, digits, underscores and hyphens")
+    return key
+
+
 def _long_enough(secret: SecretStr) -> SecretStr:
     if len(secret) < 8:
         raise ValueError("needs at least 8 characters")
     return secret
 
 
+Key = Annotated[str, AfterValidator(_plain_key)]
 EventType = Annotated[str, AfterValidator(_known_type)]
 WebSecret = Annotated[SecretStr, AfterValidator(_long_enough)]
 
@@ -45,6 +52,7 @@ def key_of(name: str) -> str:
 
 class CameraConfig(Section):
     name: Name
+    key: Key | None = None  # by default the one that the data folder remembers
     source: str = Field(min_length=1, repr=False, coerce_numbers_to_str=True)  # may hold a password
     scene: Path | None = None  # by default a file in the data folder
     settings: Path | None = None
@@ -86,6 +94,7 @@ class MqttConfig(Section):
     username: str | None = None
     password: SecretStr | None = None
     tls: bool = False
+    ca_file: Path | None = None  # trusted in place of the system's certificates; turns TLS on
     topic: str = Field(default="vidtrack", pattern=r"^[\w-]+(/[\w-]+)*$")
     discovery: str = Field(default="homeassistant", pattern=r"^[\w/-]*$")  # its prefix; "" for none
 
@@ -99,6 +108,10 @@ class AlertRule(Section):
     cameras: tuple[Name, ...] | None = None
     zones: tuple[Name, ...] | None = None  # names of zones or lines
     cooldown: float = Field(default=30.0, ge=0)  # seconds, for each camera, type and zone
+
+    def chooses(self, camera: str, type: str, zone: str) -> bool:
+        tests = (self.cameras, camera), (self.types, type), (self.zones, zone)
+        return all(chosen is None or value in chosen for chosen, value in tests)
 
     @field_validator("webhook")
     @classmethod
@@ -136,6 +149,9 @@ class WatchConfig(Section):
         names = [camera.name for camera in self.cameras]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"two cameras are named {quoted(repeated[0])}; rename one")
+        keys = [camera.key for camera in self.cameras if camera.key]
+        if repeated := [key for key in keys if keys.count(key) > 1]:
+            raise ValueError(f"two cameras have the key {quoted(repeated[0])}; change one")
         for rule in self.alerts:
             if rule.mqtt and self.mqtt is None:
                 raise ValueError("an alert has mqtt = true; add an [mqtt] table with the broker's host")
@@ -149,7 +165,10 @@ def load_config(path: Path) -> WatchConfig:
     """Read a configuration file. Its relative paths start from its own folder."""
     config = read_toml(path, WatchConfig)
     cameras = tuple(_anchored(camera, path.parent) for camera in config.cameras)
-    return config.model_copy(update={"cameras": cameras, "data": path.parent / config.data.expanduser()})
+    data, mqtt = path.parent / config.data.expanduser(), config.mqtt
+    if mqtt and mqtt.ca_file:
+        mqtt = mqtt.model_copy(update={"ca_file": path.parent / mqtt.ca_file.expanduser()})
+    return config.model_copy(update={"cameras": cameras, "data": data, "mqtt": mqtt})
 
 
 def _anchored(camera: CameraConfig, folder: Path) -> CameraConfig:

@@ -1,8 +1,6 @@
 """A scene file as the editor sees it, in fractions of the picture whatever the file's units."""
 
 import hashlib
-import os
-import shutil
 from collections.abc import Callable, MutableMapping, Sequence
 from itertools import chain
 from pathlib import Path
@@ -13,6 +11,7 @@ import tomlkit
 from tomlkit.items import AoT
 
 from vidtrack.errors import InputError
+from vidtrack.monitor.files import replace_file
 from vidtrack.records import Point, Size
 from vidtrack.scene import Floor, Line, Scene, Zone, load_scene
 from vidtrack.settings.section import Section
@@ -147,19 +146,7 @@ def _updated(table: MutableMapping[str, Any], values: Json) -> Any:
 
 
 def _replace(path: Path, text: str) -> None:
-    path = path.resolve()  # a link must stay a link
-    draft = path.with_name(f".{path.name}.vidtrack-draft")
     try:
-        path.parent.mkdir(exist_ok=True)
-        with draft.open("w", encoding="utf-8") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        load_scene(draft)  # never replace a good file with one that the next start would refuse
-        if path.exists():
-            shutil.copymode(path, draft)
-        draft.replace(path)
+        replace_file(path, text, load_scene)  # never a file that the next start would refuse
     except OSError as error:
         raise InputError(f"cannot save {path.name}: {error.strerror}; the old scene is unchanged") from None
-    finally:
-        draft.unlink(missing_ok=True)

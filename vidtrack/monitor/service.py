@@ -8,18 +8,21 @@ from pathlib import Path
 from typing import Self
 
 from vidtrack.errors import InputError
+from vidtrack.monitor.alerts.checks import idle_rules, unknown_places
 from vidtrack.monitor.alerts.mqtt import Broker
 from vidtrack.monitor.alerts.rules import Alerts
 from vidtrack.monitor.cameras import messages
-from vidtrack.monitor.cameras.assignments import assignment_for
+from vidtrack.monitor.cameras.fleet import Fleet
 from vidtrack.monitor.cameras.supervisor import Supervisor
 from vidtrack.monitor.config import WatchConfig
 from vidtrack.monitor.storage.activity import ActivityStore
 from vidtrack.monitor.storage.clips import ClipStore
 from vidtrack.monitor.storage.database import Database
 from vidtrack.monitor.storage.events import EventStore
+from vidtrack.monitor.storage.network_drive import network_type
 from vidtrack.monitor.storage.retention import enforce_limits
-from vidtrack.monitor.trouble import Trouble
+from vidtrack.monitor.trouble import Trouble, log
+from vidtrack.monitor.worker import Worker, reporting_dead_threads
 
 TIDY_EVERY = 60.0  # seconds; also after each clip
 
@@ -29,26 +32,37 @@ class Monitor:
 
     def __init__(self, config: WatchConfig) -> None:
         self.config = config
-        tasks = [assignment_for(camera, config) for camera in config.cameras]
-        self.cameras = {task.camera.name: Supervisor(task, config.watchdog, self._take) for task in tasks}
+        self.fleet = Fleet(config, self._take)
+        self.cameras = self.fleet.cameras
+        if unknown := next(unknown_places(config.alerts, self._tasks()), None):
+            raise InputError(unknown)
         self.stopping = threading.Event()
         self._in_order, self._untidy = threading.Lock(), threading.Event()
-        self._tidying = Trouble("cannot delete old records")
+        self._tidying, self._dead_thread = Trouble("cannot delete old records"), Trouble("a thread has died")
+        self._drive = Trouble(f"{config.data} is on a network drive")
         with ExitStack() as opened:
+            opened.enter_context(reporting_dead_threads(self._dead_thread))
+            used_before = (config.data / "vidtrack.lock").exists()
             opened.enter_context(closing(_claim(config.data)))
-            self.database = opened.enter_context(closing(Database(config.data / "vidtrack.db")))
+            if type := network_type(config.data):
+                self._drive.report(f"the database can be damaged on {type}; put --data on a local disk")
+            self.database = opened.enter_context(closing(Database(config.data / "vidtrack.db", used_before)))
             self.events = EventStore(self.database)
             self.activity = ActivityStore(self.database)
             self.clips = ClipStore(self.database, config.data / "clips")
-            self.clips.recover(self.cameras, others_too=True)
-            self._broker = opened.enter_context(closing(Broker(config.mqtt))) if config.mqtt else None
+            self.database.on_replaced = self.clips.relist
+            self.clips.recover(self.fleet.names(), others_too=True)
+            self._broker: Broker | None = None
+            if config.mqtt:
+                self._broker = opened.enter_context(closing(Broker(config.mqtt, self.fleet.keys)))
             self.alerts = opened.enter_context(closing(Alerts(config.alerts, self._broker, self.database)))
             self._opened = opened.pop_all()
-        self._tidier = threading.Thread(target=self._keep_tidy, name="limits", daemon=True)
+        self._tidier = Worker("deleting old records", self._keep_tidy, self.stopping)
 
     def __enter__(self) -> Self:
-        for camera in self.cameras.values():
-            camera.start()
+        for line in idle_rules(self.config.alerts, self._tasks()):
+            log.warning("%s", line)
+        self.fleet.start()
         self._tidier.start()
         return self
 
@@ -56,17 +70,30 @@ class Monitor:
         with self._opened:
             self.stopping.set()
             self._untidy.set()
-            for camera in self.cameras.values():
-                camera.stop()
-            for camera in self.cameras.values():
-                camera.join()
+            self.fleet.stop()
             self._tidier.join()
 
     def problems(self) -> list[str]:
-        """Everything that is wrong at present, a line each."""
-        parts = [self.database, self._broker, *self.cameras.values(), *self.alerts.outboxes.values()]
-        troubles = [part.trouble for part in parts if part] + [self._tidying]
-        return [trouble.message for trouble in troubles if trouble.message]
+        """Everything that is not working at present, a line each."""
+        cameras, outboxes = self.cameras.values(), self.alerts.outboxes.values()
+        parts = [self.database, self.fleet.registry, self._broker, *cameras, *outboxes]
+        troubles = [camera.privacy for camera in cameras] + [part.trouble for part in parts if part]
+        workers = [self._tidier, self.database.worker, self.fleet.worker]
+        workers += [camera.worker for camera in cameras] + [outbox.worker for outbox in outboxes]
+        lines = [
+            *(trouble.message for trouble in (*troubles, self._tidying, self._dead_thread)),
+            *(worker.problem for worker in workers),
+            *unknown_places(self.config.alerts, self._tasks()),
+        ]
+        return list(filter(None, lines))
+
+    def warnings(self) -> list[str]:
+        """What users should know, although everything is working."""
+        lines = [trouble.message for trouble in (self.database.loss, self.fleet.registry.loss, self._drive)]
+        return [*filter(None, lines), *idle_rules(self.config.alerts, self._tasks())]
+
+    def _tasks(self) -> dict[str, messages.Assignment]:
+        return {name: camera.task for name, camera in self.cameras.items()}
 
     def _take(self, camera: str, message: object) -> None:
         match message:
@@ -83,7 +110,7 @@ class Monitor:
                 self._untidy.set()
             case messages.CameraGone():
                 self._show(self.cameras[camera])
-                self.clips.recover([camera])
+                self.clips.recover({self.cameras[camera].key: camera})
             case messages.Status():
                 self._show(self.cameras[camera])
 
@@ -94,6 +121,7 @@ class Monitor:
     def _keep_tidy(self) -> None:
         while not self.stopping.is_set():
             try:
+                self.database.reserve_space()
                 enforce_limits(self.config.storage, self.database, self.clips, time.time())
                 self._tidying.clear()
             except (sqlite3.Error, OSError) as error:

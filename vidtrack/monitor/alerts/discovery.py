@@ -10,19 +10,19 @@ from vidtrack.monitor.config import EVENT_TYPES, MqttConfig, key_of
 _BINARY_SENSORS = {"objects": ("Motion", "motion"), "online": ("Online", "connectivity")}
 
 
-def announcements(config: MqttConfig, camera: str, zones: Iterable[str]) -> dict[str, str]:
+def announcements(config: MqttConfig, camera: str, key: str, zones: Iterable[str]) -> dict[str, str]:
     """The retained messages that describe one camera, by topic."""
-    device = f"{key_of(config.topic)}_{key_of(camera)}"
+    device = f"{key_of(config.topic)}_{key}"
     shared = {
         "availability_topic": f"{config.topic}/status",
-        "state_topic": f"{config.topic}/{key_of(camera)}/state",
+        "state_topic": f"{config.topic}/{key}/state",
         "device": {"identifiers": [device], "name": camera, "manufacturer": "vidtrack"},
     }
     return {
         f"{config.discovery}/{component}/{device}/{name}/config": json.dumps(
             shared | {"unique_id": f"{device}_{name}"} | entity
         )
-        for component, name, entity in _entities(f"{config.topic}/{key_of(camera)}", zones)
+        for component, name, entity in _entities(f"{config.topic}/{key}", zones)
     }
 
 

@@ -1,7 +1,10 @@
 """Alerts and the state of each camera, by MQTT."""
 
 import json
+import ssl
+import sys
 import threading
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -9,6 +12,7 @@ from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
+from vidtrack.errors import InputError
 from vidtrack.monitor.alerts.discovery import announcements
 from vidtrack.monitor.cameras.messages import Status
 from vidtrack.monitor.config import MqttConfig, key_of
@@ -22,23 +26,30 @@ class Broker:
 
     key = "mqtt"
 
-    def __init__(self, config: MqttConfig) -> None:
-        self._config = config
+    def __init__(self, config: MqttConfig, keys: Mapping[str, str]) -> None:
+        """`keys` has each camera's, by its name."""
+        self._config, self._keys = config, keys
         self.label = f"the MQTT broker at {config.host}:{config.port}"
         self.trouble = Trouble(self.label)
         self._status_topic = f"{config.topic}/status"
         self._retained: dict[str, dict[str, str]] = {}  # for each camera, the messages by topic
         self._lock = threading.Lock()
+        self._refused = False
         self._client = client = Client(CallbackAPIVersion.VERSION2)
         if config.username:
             client.username_pw_set(
                 config.username, config.password.get_secret_value() if config.password else None
             )
-        if config.tls:
-            client.tls_set()
+        if config.tls or config.ca_file:
+            try:
+                client.tls_set(str(config.ca_file) if config.ca_file else None)
+            except OSError as error:
+                cause = "it holds no PEM certificate" if isinstance(error, ssl.SSLError) else error.strerror
+                raise InputError(f"cannot use {config.ca_file} as ca_file in [mqtt]: {cause}") from None
         client.will_set(self._status_topic, "offline", qos=1, retain=True)
         client.on_connect = self._connected
-        client.on_connect_fail = lambda *_: self.trouble.report("cannot connect; will try again")
+        client.on_connect_fail = lambda *_: self.trouble.report(_why_unconnected(sys.exception()))
+        client.on_disconnect = self._disconnected
         client.reconnect_delay_set(1, 15)
         client.connect_async(config.host, config.port, keepalive=30)
         client.loop_start()
@@ -47,7 +58,7 @@ class Broker:
         if not self._client.is_connected():
             raise OSError("not connected")
         event = json.loads(body)
-        topic = f"{self._config.topic}/{key_of(event['camera'])}/alert"
+        topic = f"{self._config.topic}/{self._keys.get(event['camera']) or key_of(event['camera'])}/alert"
         # Home Assistant's event entity reads `event_type`.
         message = self._client.publish(topic, json.dumps(event | {"event_type": event["type"]}), qos=1)
         with suppress(RuntimeError, ValueError):  # paho's ways to say that the connection has gone
@@ -63,8 +74,9 @@ class Broker:
             "objects": status.objects,
             "zones": {key_of(zone): inside for zone, inside in zones.items()},
         }
-        messages = announcements(self._config, camera, zones) if self._config.discovery else {}
-        messages[f"{self._config.topic}/{key_of(camera)}/state"] = json.dumps(state)
+        key = self._keys[camera]
+        messages = announcements(self._config, camera, key, zones) if self._config.discovery else {}
+        messages[f"{self._config.topic}/{key}/state"] = json.dumps(state)
         with self._lock:
             before, self._retained[camera] = self._retained.get(camera, {}), messages
             # An empty message withdraws the sensor of a zone that has been deleted.
@@ -78,7 +90,8 @@ class Broker:
         self._client.disconnect()
 
     def _connected(self, client: Client, _data: Any, _flags: Any, reason: ReasonCode, _extras: Any) -> None:
-        if reason.is_failure:
+        self._refused = reason.is_failure
+        if self._refused:
             self.trouble.report(f"refused the connection: {str(reason).lower()}")
             return
         self.trouble.clear()
@@ -87,3 +100,21 @@ class Broker:
             for messages in self._retained.values():
                 for topic, payload in messages.items():
                     client.publish(topic, payload, retain=True)
+
+    def _disconnected(
+        self, _client: Client, _data: Any, _flags: Any, reason: ReasonCode, _extras: Any
+    ) -> None:
+        if reason.is_failure and not self._refused:
+            encrypted = self._config.tls or self._config.ca_file
+            hint = "" if encrypted else " (if that port is for TLS, set tls = true)"
+            self.trouble.report(f"the connection was closed{hint}; will try again")
+        self._refused = False
+
+
+def _why_unconnected(error: BaseException | None) -> str:
+    if isinstance(error, ssl.SSLCertVerificationError):
+        remedy = "ca_file in [mqtt] must hold its authority's certificate, and host a name that it certifies"
+        return f"its certificate was not accepted ({error.verify_message.rstrip('.')}); {remedy}"
+    if isinstance(error, ssl.SSLError | ConnectionResetError):
+        return "cannot connect; check that its port is for TLS"
+    return "cannot connect; will try again"

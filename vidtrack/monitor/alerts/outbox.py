@@ -5,8 +5,10 @@ import time
 from collections import deque
 from typing import NamedTuple, Protocol
 
-from vidtrack.monitor.storage.database import Database, Statement
+from vidtrack.monitor.storage.database import Database
+from vidtrack.monitor.storage.spool import Statement
 from vidtrack.monitor.trouble import Trouble
+from vidtrack.monitor.worker import Worker
 
 GIVE_UP_AFTER = 86_400  # seconds
 MOST_WAITING = 10_000
@@ -15,6 +17,14 @@ FIRST_PAUSE, LONGEST_PAUSE = 0.5, 30.0  # seconds between attempts
 
 class RefusedError(Exception):
     """The destination will never take this alert."""
+
+
+class BusyError(OSError):
+    """The destination may take this alert later, and asks for a pause of so many seconds."""
+
+    def __init__(self, cause: str, seconds: float) -> None:
+        super().__init__(cause)
+        self.seconds = seconds
 
 
 class Destination(Protocol):
@@ -40,10 +50,9 @@ class Outbox:
         self.sent = 0
         unsent = "SELECT event, clock, body FROM outbox WHERE destination = ? ORDER BY event"
         self._waiting = deque(Alert(*row) for row in database.rows(unsent, (destination.key,)))
-        self._arrivals = threading.Semaphore(len(self._waiting))
-        self._closed = threading.Event()
-        self._thread = threading.Thread(target=self._keep_sending, name="alerts", daemon=True)
-        self._thread.start()
+        self._wake, self._closed = threading.Event(), threading.Event()
+        self.worker = Worker(f"alerting {destination.label}", self._keep_sending, self._closed)
+        self.worker.start()
 
     @property
     def waiting(self) -> int:
@@ -55,37 +64,45 @@ class Outbox:
 
     def send(self, alert: Alert) -> None:
         self._waiting.append(alert)
-        self._arrivals.release()
+        self._wake.set()
 
     def close(self) -> None:
         self._closed.set()
-        self._arrivals.release()
-        self._thread.join(2)
+        self._wake.set()
+        self.worker.join(2)
 
     def _keep_sending(self) -> None:
-        while self._arrivals.acquire() and not self._closed.is_set():
-            alert, pause = self._waiting[0], FIRST_PAUSE
-            self._database.flush()  # so that a receiver can look the event up, and its id is never reused
-            while not self._settled(alert):
-                if self._closed.wait(pause):
-                    return
-                pause = min(2 * pause, LONGEST_PAUSE)
-            done = "DELETE FROM outbox WHERE destination = ? AND event = ?"
-            self._database.write((done, (self._destination.key, alert.event)))
-            self._waiting.popleft()
+        while not self._closed.is_set():
+            if self._waiting:
+                self._send_oldest()
+            else:
+                self._wake.wait()
+                self._wake.clear()
 
-    def _settled(self, alert: Alert) -> bool:
+    def _send_oldest(self) -> None:
+        alert, pause = self._waiting[0], FIRST_PAUSE
+        self._database.flush()  # so that a receiver can look the event up, and its id is never reused
+        while (asked := self._attempt(alert)) is not None:
+            if self._closed.wait(max(pause, asked)):
+                return
+            pause = min(2 * pause, LONGEST_PAUSE)
+        done = "DELETE FROM outbox WHERE destination = ? AND event = ?"
+        self._database.write((done, (self._destination.key, alert.event)))
+        self._waiting.popleft()
+
+    def _attempt(self, alert: Alert) -> float | None:
+        """None once the alert is settled; until then, the least seconds to wait."""
         if time.time() - alert.clock > GIVE_UP_AFTER or self.waiting > MOST_WAITING:
             self.trouble.report("gave up on the oldest alerts")
-            return True
+            return None
         try:
             self._destination.deliver(alert.body)
         except OSError as error:
             self.trouble.report(f"{error.strerror or error}; will try again")
-            return False
+            return min(error.seconds, GIVE_UP_AFTER) if isinstance(error, BusyError) else 0.0
         except RefusedError as error:
             self.trouble.report(error)
         else:
             self.trouble.clear()
             self.sent += 1
-        return True
+        return None

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from vidtrack.monitor.alerts.outbox import GIVE_UP_AFTER, Alert, Destination, Outbox
 from vidtrack.monitor.alerts.webhook import Webhook
 from vidtrack.monitor.config import AlertRule
-from vidtrack.monitor.storage.database import Database, Statement
+from vidtrack.monitor.storage.database import Database
 from vidtrack.monitor.storage.events import Json, zone_of
+from vidtrack.monitor.storage.spool import Statement
 
 
 class Alerts:
@@ -31,7 +32,7 @@ class Alerts:
         for rule, key in self._routes:
             subject = json.dumps([key, event["camera"], event["type"], zone_of(event)])
             cooling = 0 <= clock - self._last_sent.get(subject, 0) < rule.cooldown
-            if _matches(rule, event) and not cooling:
+            if rule.chooses(event["camera"], event["type"], zone_of(event)) and not cooling:
                 self._last_sent[subject] = clock
                 due[key] = "INSERT OR REPLACE INTO cooldowns VALUES (?, ?)", (subject, clock)
         alert = Alert(event["id"], clock, json.dumps(event))
@@ -42,8 +43,3 @@ class Alerts:
     def close(self) -> None:
         for outbox in self.outboxes.values():
             outbox.close()
-
-
-def _matches(rule: AlertRule, event: Json) -> bool:
-    tests = (rule.types, event["type"]), (rule.cameras, event["camera"]), (rule.zones, zone_of(event))
-    return all(chosen is None or value in chosen for chosen, value in tests)

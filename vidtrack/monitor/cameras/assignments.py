@@ -1,15 +1,12 @@
 """What a camera's process is to do, read and checked before any is started."""
 
-from pathlib import Path
-
 from vidtrack.cli.options import chosen_settings
-from vidtrack.monitor.cameras.messages import Assignment
-from vidtrack.monitor.config import CameraConfig, WatchConfig, key_of
-from vidtrack.scene import Scene, load_scene
+from vidtrack.monitor.config import CameraConfig
+from vidtrack.scene import Scene
 from vidtrack.settings import Settings, load_settings
 
 
-def assignment_for(camera: CameraConfig, config: WatchConfig) -> Assignment:
+def settings_for(camera: CameraConfig) -> Settings:
     if camera.is_recording:  # unlike a camera, a bad file will not come right by waiting
         from vidtrack.video.source import open_video
 
@@ -20,11 +17,7 @@ def assignment_for(camera: CameraConfig, config: WatchConfig) -> Assignment:
     # The page says what the panel would, without covering the picture.
     if not (camera.settings and "panel" in load_settings(camera.settings).output.model_fields_set):
         settings = settings.changed(output={"panel": False})
-    path = scene_path(camera, config)
-    # A scene that was named must exist: a typing mistake must not lay private zones open.
-    scene = load_scene(path) if camera.scene or path.exists() else Scene()
-    check_routines(settings, scene)
-    return Assignment(camera, settings, scene, config.clips, config.data / "clips")
+    return settings
 
 
 def check_routines(settings: Settings, scene: Scene) -> None:
@@ -33,7 +26,3 @@ def check_routines(settings: Settings, scene: Scene) -> None:
         from vidtrack.reasoning.routines.model import load_model, scene_for
 
         scene_for(load_model(path), scene, path)
-
-
-def scene_path(camera: CameraConfig, config: WatchConfig) -> Path:
-    return camera.scene or config.data / "scenes" / f"{key_of(camera.name)}.toml"

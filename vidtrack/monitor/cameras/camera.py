@@ -4,6 +4,7 @@ import json
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,13 +13,12 @@ from vidtrack.monitor.cameras.encoder import ClipEncoder, jpeg
 from vidtrack.monitor.cameras.feed import Feed
 from vidtrack.monitor.cameras.messages import Assignment, CameraState, Jpeg, Sighting, Status
 from vidtrack.monitor.cameras.recorder import ClipRecorder
+from vidtrack.monitor.cameras.scene_in_use import SceneInUse
 from vidtrack.monitor.cameras.tally import Tally
 from vidtrack.monitor.cameras.view import View
-from vidtrack.monitor.config import key_of
 from vidtrack.output.rows import event_rows
 from vidtrack.pipeline import Pipeline
-from vidtrack.records import Event, Frame, Result, State
-from vidtrack.scene import Scene
+from vidtrack.records import Event, Frame, Result, Size, State
 
 FRESH_WAIT = 1.0  # seconds that a viewer waits for a new frame before getting the last one again
 SILENCE = 3.0  # seconds without frames that end a clip
@@ -29,13 +29,15 @@ class Camera:
 
     def __init__(self, task: Assignment, send: Callable[[object], None]) -> None:
         self._task, self._send = task, send
-        self._pipeline = Pipeline(task.settings, scene=task.scene)
-        self._view = View(task.settings.output, task.scene, task.clips.pixels)
+        self._pipeline = Pipeline(task.settings, scene=task.in_use.scene)
+        self._view = View(task.settings.output, task.in_use.scene, task.clips.pixels)
         self._tally = Tally(send)
         self._encoder = ClipEncoder(task.clip_folder, round((task.clips.before + 5) * task.clips.fps), send)
-        self._recorder = ClipRecorder(task.clips, key_of(task.camera.name), self._encoder)
+        self._recorder = ClipRecorder(task.clips, task.key, self._encoder)
         self._feed = Feed(task.camera, task.settings.stream)
-        self._scene = task.scene
+        self._in_use = task.in_use
+        self._size: Size | None = None
+        self._withheld = True
         self._between_frames = threading.Condition()
         self._state: CameraState = "starting"
         self._problem: str | None = None
@@ -64,13 +66,16 @@ class Camera:
     def stop(self) -> None:
         self._feed.close()
 
-    def use_scene(self, scene: Scene) -> None:
+    def use_scene(self, in_use: SceneInUse) -> None:
         with self._between_frames:
-            if scene != self._scene:
-                self._scene = scene
-                self._pipeline.configure(scene=scene)
-                self._view.use_scene(scene)
+            before, self._in_use = self._in_use, in_use
+            if in_use.scene != before.scene:
+                self._pipeline.configure(scene=in_use.scene)
+                self._view.use_scene(in_use.scene)
                 self._tally.occupancy.clear()  # those still inside enter afresh
+            if in_use.placing != before.placing:
+                self._recorder.forget()
+            self._check_privacy()
 
     def picture(self, plain: bool) -> Jpeg:
         time.sleep(max(0.0, self._next_look - time.monotonic()))
@@ -79,7 +84,7 @@ class Camera:
             if not plain:
                 self._between_frames.wait_for(lambda: self._view.result is not self._looked_at, FRESH_WAIT)
                 self._looked_at = self._view.result
-            if self._view.result is None:
+            if self._view.result is None or self._withheld:
                 return Jpeg(plain, None)
             image = self._view.plain() if plain else self._view.annotated()
         self._live_pictures += 1
@@ -119,6 +124,9 @@ class Camera:
             self._interval += (interval - self._interval) / min(self._frames, 20)
         result = self._pipeline.process(frame)
         self._view.show(result)
+        if result.size != self._size:
+            self._size = result.size
+            self._check_privacy()
         self._record(result, clock)
         for event in result.events:
             self._report(event, clock - (result.time - event.time))
@@ -128,9 +136,16 @@ class Camera:
         if self._state == "starting":
             self._state = "online"
 
+    def _check_privacy(self) -> None:
+        self._withheld = self._in_use.fault_at(self._size) is not None
+        if self._withheld:
+            self._recorder.forget()
+        elif self._in_use.depends_on_size:  # from the first frame, before the main process can say so
+            self._in_use = replace(self._in_use, size=self._size)
+
     def _record(self, result: Result, clock: float) -> None:
         clips = self._task.clips
-        if clips.types != () and result.time >= self._next_shot:
+        if not self._withheld and clips.types != () and result.time >= self._next_shot:
             self._next_shot = max(self._next_shot, result.time - 0.5 / clips.fps) + 1 / clips.fps
             self._recorder.add(self._view.annotated(), result.time, clock)
 

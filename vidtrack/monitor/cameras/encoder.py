@@ -65,6 +65,7 @@ class ClipEncoder:
                 self._ended(ClipEnded(name, None))  # what was written may still play
 
     def _begin(self, name: str, planes: np.ndarray) -> None:
+        self._folder.mkdir(exist_ok=True)  # users delete it to make room
         if shutil.disk_usage(self._folder).free < SPARE_BYTES:
             raise OSError("the disk is nearly full; free some space, or lower gigabytes in [storage]")
         image = cv2.cvtColor(planes, cv2.COLOR_YUV2BGR_I420)

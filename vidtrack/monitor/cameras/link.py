@@ -16,6 +16,10 @@ class Link:
         self._sender = threading.Thread(target=self._keep_sending, name="link", daemon=True)
         self._sender.start()
 
+    @property
+    def is_sending(self) -> bool:
+        return self._sender.is_alive()
+
     def send(self, message: object) -> None:
         self._unsent.put(message)
 

@@ -4,23 +4,24 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+from vidtrack.monitor.cameras.scene_in_use import SceneInUse
 from vidtrack.monitor.config import CameraConfig, ClipConfig
 from vidtrack.records import Size
-from vidtrack.scene import Scene
 from vidtrack.settings import Settings
 
 HEAT_COLUMNS, HEAT_ROWS = 48, 36  # part of the stored format
 
 CameraState = Literal["starting", "online", "offline", "finished", "restarting"]
 
-# To a camera: an Assignment, then any number of Scenes and PictureRequests, then Stop.
+# To a camera: an Assignment, then any number of SceneInUse and PictureRequest, then Stop.
 
 
 @dataclass(frozen=True)
 class Assignment:
     camera: CameraConfig
+    key: str
     settings: Settings
-    scene: Scene
+    in_use: SceneInUse
     clips: ClipConfig
     clip_folder: Path
 
@@ -85,7 +86,7 @@ class ClipEnded:
 @dataclass(frozen=True)
 class Jpeg:
     plain: bool
-    data: bytes | None  # None before the first frame
+    data: bytes | None  # None before the first frame, and while pictures are withheld
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,16 @@ import signal
 import sys
 import threading
 import time
-import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from queue import SimpleQueue
+from typing import NoReturn
 
-from vidtrack.errors import InputError
 from vidtrack.monitor.cameras.link import Link
 from vidtrack.monitor.cameras.messages import Assignment, Failure, PictureRequest, Stop
-from vidtrack.scene import Scene
+from vidtrack.monitor.cameras.scene_in_use import SceneInUse
+from vidtrack.monitor.worker import cause_of
 
 HEARTBEAT = 1.0  # seconds
 # Threads and malloc arenas for each core would multiply by the number of cameras.
@@ -43,11 +42,14 @@ def _main(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process answers Ctrl-C, and then sends Stop
     link = Link(pipe)
     orders: SimpleQueue[object] = SimpleQueue()
-    _start(link, lambda: _listen(link, orders))
-    with _fatal(link):
+    threading.excepthook = lambda death: _fail(link, death.exc_value)
+    _start(lambda: _listen(link, orders))
+    try:
         task = orders.get()
         assert isinstance(task, Assignment)
         _serve(task, orders, link)
+    except Exception as error:
+        _fail(link, error)
     link.finish_sending()
     os._exit(0)
 
@@ -67,14 +69,14 @@ def _serve(task: Assignment, orders: SimpleQueue[object], link: Link) -> None:
 
     def obey() -> None:
         for order in iter(orders.get, Stop()):
-            if isinstance(order, Scene):
+            if isinstance(order, SceneInUse):
                 camera.use_scene(order)
             elif isinstance(order, PictureRequest):
                 link.send(camera.picture(order.plain))
         camera.stop()
 
-    _start(link, beat)
-    obeying = _start(link, obey)
+    _start(beat)
+    obeying = _start(obey)
     camera.run()
     obeying.join()  # a recording that has ended still shows its last picture
 
@@ -85,21 +87,16 @@ def _listen(link: Link, orders: SimpleQueue[object]) -> None:
     os._exit(1)  # the main process has died, and its successor needs the camera
 
 
-def _start(link: Link, work: Callable[[], None]) -> threading.Thread:
-    thread = threading.Thread(target=_fatal(link)(work), daemon=True)
+def _start(work: Callable[[], None]) -> threading.Thread:
+    thread = threading.Thread(target=work, daemon=True)
     thread.start()
     return thread
 
 
-@contextmanager
-def _fatal(link: Link) -> Iterator[None]:
+def _fail(link: Link, error: BaseException | None) -> NoReturn:
     """An error on any thread ends the process, so that the watchdog starts a sound one."""
     try:
-        yield
-    except Exception as error:
-        cause = str(error) if isinstance(error, InputError) else f"internal error ({type(error).__name__})"
-        if not isinstance(error, InputError):
-            traceback.print_tb(error.__traceback__)  # without the message, which may quote a password
-        link.send(Failure(cause))
+        link.send(Failure(cause_of(error)))
         link.finish_sending()
+    finally:
         os._exit(1)

@@ -62,6 +62,11 @@ class ClipRecorder:
         for clip in list(self._open):
             self._end(clip)
 
+    def forget(self) -> None:
+        """Also drop the last seconds, which may show what is now private."""
+        self.finish()
+        self._recent.clear()
+
     def _begin(self) -> None:
         first = self._recent[0]
         # The same first frame may start two clips, if the camera has stalled; their names must differ.

@@ -19,9 +19,10 @@ from vidtrack.monitor.cameras.messages import (
     Stop,
 )
 from vidtrack.monitor.cameras.process import start_process
+from vidtrack.monitor.cameras.scene_in_use import SceneInUse
 from vidtrack.monitor.trouble import Trouble
+from vidtrack.monitor.worker import Worker, cause_of
 from vidtrack.reasoning.zones.visits import counted_zones
-from vidtrack.scene import Scene
 
 START_UP = 120.0  # seconds more for the first frames, while kernels may be compiling
 WARM_FRAMES = 10
@@ -33,10 +34,11 @@ TOTALS = ("frames", "dropped", "reconnects", "live_pictures", "unrecorded")
 class Supervisor:
     def __init__(self, task: Assignment, patience: float, report: Callable[[str, object], None]) -> None:
         """`report` gets the camera's name and each message that is worth storing or passing on."""
-        self.task, self.name = task, task.camera.name
+        self.task, self.name, self.key = task, task.camera.name, task.key
         self._patience, self._report = patience, report
         self.status = Status()
         self.trouble = Trouble(f"camera {self.name}")
+        self.privacy = Trouble(f"camera {self.name} shows and records no pictures")
         self.restarts = 0
         self.pid: int | None = None
         self._earlier: Counter[str] = Counter()
@@ -46,17 +48,18 @@ class Supervisor:
         self._failure: str | None = None
         self._offline = False
         self._lock, self._stopping = threading.Lock(), threading.Event()
-        self._thread = threading.Thread(target=self._keep_running, name="supervisor", daemon=True)
+        self.worker = Worker(f"the supervisor of camera {self.name}", self._keep_running, self._stopping)
 
     def start(self) -> None:
-        self._thread.start()
+        self._report_privacy()
+        self.worker.start()
 
     def stop(self) -> None:
         self._stopping.set()
 
     def join(self) -> None:
         if self.status.state != "starting" or self._link:  # a process still to come is not worth the wait
-            self._thread.join()
+            self.worker.join()
 
     def totals(self) -> dict[str, int]:
         """Over all the processes that this camera has had."""
@@ -64,13 +67,20 @@ class Supervisor:
         return totals | {"restarts": self.restarts}
 
     def occupancy(self) -> dict[str, int]:
-        return {zone.name: self.status.occupancy.get(zone.name, 0) for zone in counted_zones(self.task.scene)}
+        zones = counted_zones(self.task.in_use.scene)
+        return {zone.name: self.status.occupancy.get(zone.name, 0) for zone in zones}
 
-    def use_scene(self, scene: Scene) -> None:
+    def withheld(self) -> str | None:
+        """Why the camera shows and records no pictures, if it does not."""
+        return self.task.in_use.fault_at(self.status.size)
+
+    def use_scene(self, in_use: SceneInUse) -> None:
         with self._lock:
-            self.task = replace(self.task, scene=scene)
-            if self._link:
-                self._link.send(scene)
+            if in_use != self.task.in_use:
+                self.task = replace(self.task, in_use=in_use)
+                if self._link:
+                    self._link.send(in_use)
+        self._report_privacy()
 
     def picture(self, plain: bool) -> Future[bytes | None]:
         """The next JPEG. Viewers who ask at the same time share it; without a viewer, none is made."""
@@ -86,6 +96,12 @@ class Supervisor:
                 future.set_result(None)
             return future
 
+    def _report_privacy(self) -> None:
+        if cause := self.withheld():
+            self.privacy.report(cause)
+        else:
+            self.privacy.clear()
+
     def _keep_running(self) -> None:
         pause = FIRST_PAUSE
         while not self._stopping.is_set():
@@ -94,13 +110,15 @@ class Supervisor:
                 cause = self._run_process()
             except (OSError, EOFError) as error:
                 cause = f"cannot start its process: {error}"
+            except Exception as error:
+                cause = cause_of(error)
             self._earlier.update({name: getattr(self.status, name) for name in TOTALS})
             self.status = Status(state="restarting", size=self.status.size, problem=cause)
-            self._report(self.name, CameraGone())
             if not self._stopping.is_set():
                 self.trouble.report(cause)
                 self._announce("camera_offline", reason=cause)
                 self.restarts += 1
+            self._report(self.name, CameraGone())
             pause = min(2 * pause, LONGEST_PAUSE) if time.monotonic() - started < 60 else FIRST_PAUSE
             self._stopping.wait(pause)
 
@@ -109,48 +127,57 @@ class Supervisor:
         process, pipe = start_process()
         self.pid, self._heard, self._failure = process.pid, time.monotonic(), None
         link = Link(pipe)
-        with self._lock:
-            self._link = link
-            link.send(self.task)
         listener = threading.Thread(target=self._listen, args=(link,), name="listener", daemon=True)
-        listener.start()
-        hung = self._watch(listener)
-        if self._stopping.is_set() and self.status.frames:
-            link.send(Stop())
-            listener.join(STOP_WAIT)
-        process.kill()
-        listener.join(STOP_WAIT)
-        link.finish_sending()
-        pipe.close()
-        with self._lock:
-            self._link = self.pid = None
-        for plain in (False, True):
-            self._deliver(Jpeg(plain, None))
-        process.join()
+        try:
+            with self._lock:
+                self._link = link
+                link.send(self.task)
+            listener.start()
+            hung = self._watch(link, listener)
+            if self._stopping.is_set() and self.status.frames:
+                link.send(Stop())
+                listener.join(STOP_WAIT)
+        finally:
+            process.kill()
+            if listener.is_alive():
+                listener.join(STOP_WAIT)
+            link.finish_sending()
+            pipe.close()
+            with self._lock:
+                self._link = self.pid = None
+            for plain in (False, True):
+                self._deliver(Jpeg(plain, None))
+            process.join()
         return self._failure or ("it hung" if hung else f"its process ended with status {process.exitcode}")
 
-    def _watch(self, listener: threading.Thread) -> bool:
+    def _watch(self, link: Link, listener: threading.Thread) -> bool:
         """Until the process ends, must stop, or (True) hangs."""
-        while listener.is_alive() and not self._stopping.wait(0.2):
+        while listener.is_alive() and link.is_sending and not self._stopping.wait(0.2):
             allowed = self._patience + (START_UP if self.status.frames < WARM_FRAMES else 0)
             if max(time.monotonic() - self._heard, self.status.stalled) > allowed:
                 return True
         return False
 
     def _listen(self, link: Link) -> None:
-        for message in link:
-            match message:
-                case Jpeg():
-                    self._deliver(message)
-                case Failure(cause):
-                    self._failure = cause
-                case Status():
-                    self._take_status(message)
-                case Sighting(event={"type": "camera_offline" | "camera_online"}):
-                    self._report_connection(message)
-                case _:
-                    self._report(self.name, message)
-            self._heard = time.monotonic()
+        try:
+            for message in link:
+                self._take(message)
+                self._heard = time.monotonic()
+        except BaseException as error:
+            self._failure = cause_of(error)
+
+    def _take(self, message: object) -> None:
+        match message:
+            case Jpeg():
+                self._deliver(message)
+            case Failure(cause):
+                self._failure = cause
+            case Status():
+                self._take_status(message)
+            case Sighting(event={"type": "camera_offline" | "camera_online"}):
+                self._report_connection(message)
+            case _:
+                self._report(self.name, message)
 
     def _take_status(self, status: Status) -> None:
         self.status = status

@@ -43,6 +43,17 @@ def playable_bytes(path: Path) -> int:
     return playable
 
 
+def seconds_in(path: Path) -> float:
+    """From the clip itself: a file's time of change does not survive a copy."""
+    import av
+
+    try:
+        with av.open(str(path.absolute()), format="mp4") as video:
+            return (video.duration or 0) / av.time_base
+    except (av.FFmpegError, OSError):
+        return 0.0
+
+
 def salvage(path: Path) -> bool:
     """Cut a clip down to what plays. False if nothing does."""
     if not playable_bytes(path):

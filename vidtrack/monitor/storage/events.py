@@ -9,8 +9,9 @@ from datetime import UTC, datetime
 from typing import Any
 
 from vidtrack.monitor.cameras.messages import Sighting
-from vidtrack.monitor.storage.database import Database, Statement
+from vidtrack.monitor.storage.database import Database
 from vidtrack.monitor.storage.schema import PERIOD
+from vidtrack.monitor.storage.spool import Statement
 
 Json = dict[str, Any]
 LAST_ID = 2**63 - 1
@@ -49,14 +50,11 @@ def zone_of(event: Json) -> str:
 class EventStore:
     def __init__(self, database: Database) -> None:
         self._database = database
-        # Ids are given out here, not by SQLite, so that alerts can leave while the disk is full.
-        used = database.rows("SELECT seq FROM sqlite_sequence WHERE name = 'events'")
-        self._ids = itertools.count(used[0][0] + 1 if used else 1)
         self.seen: Counter[tuple[str, ...]] = Counter()  # by kind, since the start
 
     def prepare(self, camera: str, sighting: Sighting) -> tuple[Json, list[Statement]]:
         """The event as it will be served, and the statements that store it: write them in order of id."""
-        id, body, clock = next(self._ids), sighting.event, round(sighting.clock, 3)
+        id, body, clock = self._database.next_event_id(), sighting.event, round(sighting.clock, 3)
         kind = camera, body["type"], zone_of(body), str(body.get("direction", ""))
         self.seen[kind] += 1
         row = id, *kind, clock, sighting.clip, sighting.clip_offset, json.dumps(body)

@@ -41,15 +41,17 @@ async def health(monitor: Service) -> Response:
 def _report(monitor: Monitor) -> Json:
     problems = monitor.problems()
     cameras = [_camera_report(camera) for camera in monitor.cameras.values()]
-    return {"healthy": not problems, "problems": problems, "cameras": cameras}
+    return {"healthy": not problems, "problems": problems, "warnings": monitor.warnings(), "cameras": cameras}
 
 
 def _camera_report(camera: Supervisor) -> Json:
-    status, scene = camera.status, camera.task.scene
+    status, scene = camera.status, camera.task.in_use.scene
     return {
         "name": camera.name,
+        "key": camera.key,
         "state": status.state,
         "problem": status.problem,
+        "withheld": camera.withheld(),
         "pid": camera.pid,
         "size": status.size,
         "fps": status.fps,

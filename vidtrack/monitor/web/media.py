@@ -28,7 +28,7 @@ router = APIRouter()
 async def picture(camera: NamedCamera, plain: bool = False) -> Response:
     if data := await _next_picture(camera, plain):
         return Response(data, media_type="image/jpeg")
-    raise HTTPException(503, "the camera has no picture yet")
+    raise HTTPException(503, camera.privacy.message or "the camera has no picture yet")
 
 
 @router.get("/api/live")

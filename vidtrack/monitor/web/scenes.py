@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body, HTTPException
 from fastapi.responses import JSONResponse, Response
 
-from vidtrack.monitor.cameras.assignments import check_routines, scene_path
+from vidtrack.monitor.cameras.assignments import check_routines
 from vidtrack.monitor.cameras.supervisor import Supervisor
 from vidtrack.monitor.scene_editing import StaleDrawingError, read_drawing, save_drawing
 from vidtrack.monitor.web.parameters import NamedCamera, Service
@@ -21,22 +21,20 @@ router = APIRouter(prefix="/api")
 @router.get("/scene")
 def scene(monitor: Service, camera: NamedCamera) -> Response:
     with _editing:
-        return JSONResponse(read_drawing(scene_path(camera.task.camera, monitor.config), _size(camera)))
+        return JSONResponse(read_drawing(monitor.fleet.scenes[camera.name].path, _size(camera)))
 
 
 @router.put("/scene")
 def save_scene(monitor: Service, camera: NamedCamera, drawing: Annotated[dict[str, Any], Body()]) -> Response:
-    path, size = scene_path(camera.task.camera, monitor.config), _size(camera)
+    path, size = monitor.fleet.scenes[camera.name].path, _size(camera)
     with _editing:
         try:
-            saved = save_drawing(path, size, drawing, partial(check_routines, camera.task.settings))
+            save_drawing(path, size, drawing, partial(check_routines, camera.task.settings))
         except StaleDrawingError:
             raise HTTPException(
                 409, "the scene was changed elsewhere; discard your changes to see it"
             ) from None
-        for each in monitor.cameras.values():
-            if scene_path(each.task.camera, monitor.config).resolve() == path.resolve():
-                each.use_scene(saved)
+        monitor.fleet.refresh_scenes(just_saved=camera.name)
         return JSONResponse(read_drawing(path, size))
 
 

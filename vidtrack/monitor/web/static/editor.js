@@ -5,7 +5,7 @@ import { Board } from "./board.js";
 import { byId, offer, showBlob } from "./dom.js";
 import { drawingOf, newShape, renameNeighbour, shapesOf } from "./drawing.js";
 import { shapeEntry } from "./fields.js";
-import { cameraOptions } from "./status.js";
+import { cameraOptions, cameras } from "./status.js";
 
 const DRAWING_HINTS = {
   line: "Tap both ends of the line. Draw it on the floor, where feet cross it.",
@@ -129,6 +129,7 @@ addEventListener("beforeunload", (event) => editor.unsaved && event.preventDefau
 
 async function refreshPicture(signal) {
   const [image, camera] = [byId("board-picture"), cameraChoice.value];
+  if (cameras.find(({ name }) => name === camera)?.withheld) return image.removeAttribute("src");
   const blob = await picture(camera, true, signal);
   if (camera !== cameraChoice.value) return;
   await showBlob(image, blob);

@@ -14,6 +14,7 @@ const STATES = {
   restarting: { label: "Restarting", tone: "bad", notice: "Restarting the camera…" },
   finished: { label: "Ended", tone: "plain", notice: "The recording has ended." },
 };
+const WITHHELD = "No picture is shown or recorded until this camera's private zones can be applied.";
 let crossings = []; // today's
 
 function chips(camera) {
@@ -50,10 +51,14 @@ function cameraCard(name, signal) {
     pill.textContent = camera.state === "online" ? `Live · ${Math.round(camera.fps)} fps` : state.label;
     pill.dataset.tone = state.tone;
     pill.title = `${camera.dropped} of ${camera.frames + camera.dropped} frames dropped, ${camera.restarts} restarts`;
-    notice.hidden = !state.notice;
+    notice.hidden = !state.notice && !camera.withheld;
     notice.textContent = camera.problem ? `${state.label}: ${camera.problem}` : state.notice;
+    if (camera.withheld) {
+      notice.textContent = WITHHELD;
+      image.removeAttribute("src");
+    }
     const counted = chips(camera);
-    figures.replaceChildren(...counted, counted.length === 1 && camera.size ? invitation : "");
+    figures.replaceChildren(...counted, counted.length === 1 && camera.size && !camera.withheld ? invitation : "");
   }, signal);
 
   let inSight = false;
@@ -61,7 +66,8 @@ function cameraCard(name, signal) {
   observer.observe(image);
   signal.addEventListener("abort", () => observer.disconnect());
   // One picture at a time: a browser allows too few connections for a stream from each camera.
-  const wanted = () => inSight && cameras.some((camera) => camera.name === name && camera.size);
+  const wanted = () =>
+    inSight && cameras.some((camera) => camera.name === name && camera.size && !camera.withheld);
   repeat(async () => wanted() && showBlob(image, await picture(name, false, signal)), 0.02, signal);
 
   const header = html("header", {}, html("h2", {}, name), pill);

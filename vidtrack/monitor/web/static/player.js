@@ -10,7 +10,8 @@ const video = dialog.querySelector("video");
 const download = byId("player-download");
 let loading = new AbortController();
 
-dialog.onclick = (click) => click.target === dialog && dialog.close();
+// Not `onclick`: a handler that returns false would cancel the clicks on the buttons inside.
+dialog.addEventListener("click", (click) => click.target === dialog && dialog.close());
 dialog.onclose = () => {
   loading.abort();
   URL.revokeObjectURL(video.src);

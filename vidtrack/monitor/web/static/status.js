@@ -16,16 +16,16 @@ export function onStatus(listener, signal) {
 
 export const cameraOptions = () => cameras.map(({ name }) => [name, name]);
 
-function showProblems(problems) {
-  const count = problems.length;
-  byId("health").textContent = count ? `${count} problem${count > 1 ? "s" : ""}` : "All is well";
-  byId("health").dataset.tone = count ? "bad" : "good";
-  if (shownProblems === problems.join()) return; // or a screen reader would repeat them
-  shownProblems = problems.join();
+function showProblems(problems, warnings = []) {
+  const counted = ({ length }, word) => length && `${length} ${word}${length > 1 ? "s" : ""}`;
+  byId("health").textContent = counted(problems, "problem") || counted(warnings, "warning") || "All is well";
+  byId("health").dataset.tone = problems.length ? "bad" : warnings.length ? "second" : "good";
+  const all = [...problems, ...warnings].join();
+  if (shownProblems === all) return; // or a screen reader would repeat them
+  shownProblems = all;
   const sentence = (text) => (text === UNREACHABLE ? text : text[0].toUpperCase() + text.slice(1));
-  byId("problems").replaceChildren(
-    ...problems.map((text) => html("li", {}, icon("warning"), sentence(text))),
-  );
+  const line = (tone) => (text) => html("li", { "data-tone": tone }, icon("warning"), sentence(text));
+  byId("problems").replaceChildren(...problems.map(line("bad")), ...warnings.map(line("second")));
 }
 
 async function refresh() {
@@ -33,7 +33,7 @@ async function refresh() {
     const status = await get("/api/status", {}, AbortSignal.timeout(10_000));
     cameras = status.cameras;
     byId("sign-out").hidden = !status.guarded;
-    showProblems(status.problems);
+    showProblems(status.problems, status.warnings);
   } catch {
     cameras = cameras.map((camera) => ({ ...camera, state: "offline", problem: UNREACHABLE }));
     showProblems([UNREACHABLE]);

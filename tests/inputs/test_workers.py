@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 from tests.inputs.footage import crossing
+from tests.monitor.traps import as_script, trapped_program
 from vidtrack import Settings
 from vidtrack.job import JobOptions, track_source
 
@@ -161,3 +162,43 @@ def test_a_scheduler_that_does_not_answer(videos, tmp_path, vidtrack):
         address = f"tcp://127.0.0.1:{unanswered.getsockname()[1]}"
         run = vidtrack("batch", videos[0], "--out", tmp_path, "--scheduler", address)
     assert (run.returncode, run.stderr.count("\n"), address in run.stderr) == (2, 1, True), run.stderr
+
+
+@pytest.mark.parametrize("program", [VIDTRACK, WITHOUT_DASK], ids=["local cluster", "process pool"])
+def test_a_frozen_worker_is_replaced(program, videos, serial, tmp_path):
+    with python(*program, "batch", *videos, "--out", tmp_path, "--workers", "1", "--timeout", "15") as batch:
+        frozen = until(lambda: caught_writing(children_of(batch)))
+        printed = batch.communicate()[0]
+        assert not frozen.is_running()
+    assert (batch.returncode, "Traceback" in printed) == (0, False), printed
+    assert results_in(tmp_path) == serial
+
+
+either_kind = pytest.mark.parametrize(
+    "without", ["", "sys.modules['distributed'] = None"], ids=["local cluster", "process pool"]
+)
+NEVER_READ = """
+import time, vidtrack.batch.task as task
+def track_source(source, *more, real=task.track_source, progress, **options):
+    while source.name == "stuck.mkv":  # the job's ticks go on while its reader waits
+        progress(1.0, None)
+        time.sleep(0.1)
+    return real(source, *more, progress=progress, **options)
+task.track_source = track_source
+"""
+
+
+@either_kind
+def test_a_file_that_hangs_its_reader_times_out_alone(without, videos, serial, tmp_path):
+    stuck, out = crossing(tmp_path / "stuck.mkv", passes=10), tmp_path / "out"
+    command = [*as_script(tmp_path, without + NEVER_READ), "batch", stuck, *videos, "--out", out]
+    run = subprocess.run([*command, "--workers", "1", "--timeout", "15"], capture_output=True, text=True)
+    assert (run.returncode, "stuck.mkv: its worker hung" in run.stdout) == (3, True), run.stdout + run.stderr
+    assert results_in(out) == serial
+
+
+@either_kind
+def test_workers_import_nothing_from_the_current_folder(without, videos, tmp_path):
+    command = [*trapped_program(tmp_path, without), "batch", videos[0], "--out", "out", "--no-video"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (run.returncode, list(tmp_path.glob("*.imported"))) == (0, []), run.stderr

@@ -9,8 +9,12 @@ def lay_traps(folder, *modules):
 
 
 def trapped_program(folder, prelude=""):
-    """Lays traps, and gives a command that starts as the installed `vidtrack` does: as a script elsewhere."""
     lay_traps(folder, "random", "selectors", "multiprocessing", "numpy", "cv2", "vidtrack")
+    return as_script(folder, prelude)
+
+
+def as_script(folder, prelude=""):
+    """A command that starts as the installed `vidtrack` does. Its workers run the prelude too."""
     (script := folder / "bin/program").parent.mkdir()
     script.write_text(
         f"import sys\n{prelude}\nfrom vidtrack.cli.main import run\nif __name__ == '__main__':\n    run()\n"

@@ -1,14 +1,19 @@
 """Tasks on dask.distributed: a cluster of our own on this machine, or one that is already running."""
 
 import logging
+import math
 import sys
+import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
+from queue import Empty, SimpleQueue
 
 import dask
 from distributed import Client, KilledWorker, LocalCluster, as_completed
 
+from vidtrack.batch import stall
 from vidtrack.batch.task import WORKER_DIED, Task
 from vidtrack.errors import InputError
 from vidtrack.output.report.outcome import Outcome
@@ -28,25 +33,27 @@ _LOCAL_CONFIG = {
 
 
 def run_on_cluster(
-    tasks: Sequence[Task], workers: int, scheduler: str | None
+    tasks: Sequence[Task], workers: int, scheduler: str | None, timeout: float
 ) -> Generator[Outcome, None, None]:
     # Its tracebacks would only repeat what the table says.
     for part in "client", "batched":
         logging.getLogger(f"distributed.{part}").setLevel(logging.CRITICAL)
-    with _connected(scheduler) if scheduler else _local(workers) as client:
+    with _connected(scheduler) if scheduler else _local(workers, timeout) as client:
         suspects: list[Task] = []
-        yield from _run(client, tasks, suspects)
+        yield from _run(client, tasks, timeout, suspects)
         # A death also counts against the tasks that waited on that worker, so each gets a turn alone.
         for task in suspects:
-            outcomes = list(_run(client, [task], [])) if client.status == "running" else []
+            outcomes = list(_run(client, [task], timeout, [])) if client.status == "running" else []
             yield from outcomes or [task.failure(WORKER_DIED)]
 
 
-def _run(client: Client, tasks: Sequence[Task], suspects: list[Task]) -> Iterator[Outcome]:
+def _run(client: Client, tasks: Sequence[Task], timeout: float, suspects: list[Task]) -> Iterator[Outcome]:
     """Tasks whose workers keep dying are added to `suspects`, and have no outcome."""
-    # Bound methods, as dask would take the fields of a dataclass argument apart.
+    # Partials, as dask would take the fields of a dataclass argument apart.
     try:
-        futures = client.map(_call, [task.run for task in tasks], key="vidtrack", pure=False)
+        futures = client.map(
+            _call, [partial(_run_watched, task, timeout) for task in tasks], key="vidtrack", pure=False
+        )
     except Exception:  # dask has no one error for a connection that has just dropped
         if client.status == "running":
             raise
@@ -69,10 +76,28 @@ def _call(run: Callable[[], Outcome]) -> Outcome:
     return run()
 
 
+def _run_watched(task: Task, timeout: float) -> Outcome:
+    """On a worker, which may be shared and so must not be killed: a thread that hangs is left behind."""
+    outcomes: SimpleQueue[Outcome] = SimpleQueue()
+
+    def run(timer: stall.StallTimer) -> None:
+        outcomes.put(task.run(timer.progress))
+
+    for _ in range(stall.TRIES):
+        timer = stall.StallTimer(timeout)
+        threading.Thread(target=run, args=(timer,), name="task", daemon=True).start()
+        while not timer.expired():
+            with suppress(Empty):
+                return outcomes.get(timeout=stall.LOOK_EVERY)
+    return task.hung(timeout)
+
+
 @contextmanager
-def _local(workers: int) -> Iterator[Client]:
+def _local(workers: int, timeout: float) -> Iterator[Client]:
+    # A worker that is frozen whole cannot watch itself; the scheduler restarts one that falls silent.
+    silence = {"distributed.scheduler.worker-ttl": f"{math.ceil(timeout)}s"}
     with (
-        dask.config.set(_LOCAL_CONFIG),
+        dask.config.set(_LOCAL_CONFIG | silence),
         LocalCluster(
             n_workers=workers,
             threads_per_worker=1,

@@ -4,37 +4,47 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Generator, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
+from pathlib import Path
+from typing import Literal
 
+from vidtrack.batch import stall
 from vidtrack.batch.task import WORKER_DIED, Task
 from vidtrack.output.report.outcome import Outcome
 
 _TRIES = 3
+_KILL_WAIT = 5.0  # seconds; a process that waits for a dead network drive may outlive SIGKILL
 
 
-def run_in_pool(tasks: Sequence[Task], workers: int) -> Generator[Outcome, None, None]:
-    waiting = deque((task, 1) for task in tasks)
-    busy: dict[_Worker, tuple[Task, int]] = {}
+def run_in_pool(tasks: Sequence[Task], workers: int, timeout: float) -> Generator[Outcome, None, None]:
+    waiting = deque(tasks)
+    busy: dict[_Worker, Task] = {}
     idle: list[_Worker] = []
+    failures: Counter[Path] = Counter()
     try:
         while waiting or busy:
             while waiting and len(busy) < workers:
                 worker = idle.pop() if idle else _Worker()
                 busy[worker] = waiting.popleft()
-                worker.begin(busy[worker][0])
-            ready = wait([worker.pipe for worker in busy])
-            worker = next(worker for worker in busy if worker.pipe in ready)
-            task, tries = busy.pop(worker)
-            if outcome := worker.outcome():
-                idle.append(worker)
-                yield outcome
-            elif tries < _TRIES:
-                waiting.append((task, tries + 1))
-            else:
-                yield task.failure(WORKER_DIED)
+                worker.begin(busy[worker], timeout)
+            wait([worker.pipe for worker in busy], stall.LOOK_EVERY)
+            for worker, task in list(busy.items()):
+                if (news := worker.news()) is None:
+                    continue
+                del busy[worker]
+                if isinstance(news, Outcome):
+                    idle.append(worker)
+                    yield news
+                    continue
+                worker.stop()
+                failures[task.folder] += 1
+                if failures[task.folder] < (stall.TRIES if news == "hung" else _TRIES):
+                    waiting.append(task)
+                else:
+                    yield task.hung(timeout) if news == "hung" else task.failure(WORKER_DIED)
     finally:
         for worker in (*busy, *idle):
             worker.stop()
@@ -48,21 +58,25 @@ class _Worker:
         self._process.start()
         far_end.close()
 
-    def begin(self, task: Task) -> None:
-        with suppress(OSError):  # it has died, as `outcome` will tell
+    def begin(self, task: Task, timeout: float) -> None:
+        self._timer = stall.StallTimer(timeout)
+        with suppress(OSError):  # it has died, as `news` will tell
             self.pipe.send(task)
 
-    def outcome(self) -> Outcome | None:
-        """None if the process has died."""
+    def news(self) -> Outcome | Literal["died", "hung"] | None:
+        """None while it is working."""
         try:
-            return self.pipe.recv()
+            while self.pipe.poll():
+                if outcome := self.pipe.recv():
+                    return outcome
+                self._timer.progress()
         except (EOFError, OSError):
-            self.stop()
-            return None
+            return "died"
+        return "hung" if self._timer.expired() else None
 
     def stop(self) -> None:
         self._process.kill()
-        self._process.join()
+        self._process.join(_KILL_WAIT)
         self.pipe.close()
 
 
@@ -71,7 +85,7 @@ def _serve(pipe: Connection) -> None:
     threading.Thread(target=_die_with_parent, daemon=True).start()
     with suppress(EOFError, ConnectionError):
         while True:
-            pipe.send(pipe.recv().run())
+            pipe.send(pipe.recv().run(lambda: pipe.send(None)))
 
 
 def _die_with_parent() -> None:

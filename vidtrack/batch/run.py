@@ -10,6 +10,7 @@ from pathlib import Path
 from vidtrack.batch.plan import TABLE_FILE, plan
 from vidtrack.batch.recipe import Recipe
 from vidtrack.batch.sources import Search, absolute
+from vidtrack.batch.stall import DEFAULT_TIMEOUT
 from vidtrack.batch.task import UNFINISHED, Task
 from vidtrack.errors import InputError
 from vidtrack.output.folder import prepare_folder, writing
@@ -37,14 +38,16 @@ class Batch:
         unfinished = (task for name, task in self._tasks.items() if name not in self._outcomes)
         self.pending = sorted(unfinished, key=lambda task: -task.stamp[0])
 
-    def run(self, workers: int | None = None, scheduler: str | None = None) -> Generator[Outcome, None, None]:
+    def run(
+        self, workers: int | None = None, scheduler: str | None = None, timeout: float = DEFAULT_TIMEOUT
+    ) -> Generator[Outcome, None, None]:
         """Do what is pending, and give each outcome as it comes."""
         if not self.pending:
             return
         with writing(self._out):
             (self._out / UNFINISHED).mkdir(exist_ok=True)
         try:
-            with closing(_outcomes_of(self.pending, workers or _cores(), scheduler)) as outcomes:
+            with closing(_outcomes_of(self.pending, workers or _cores(), scheduler, timeout)) as outcomes:
                 for outcome in outcomes:
                     self._outcomes[outcome.name] = outcome
                     yield outcome
@@ -66,18 +69,18 @@ class Batch:
 
 
 def _outcomes_of(
-    tasks: Sequence[Task], workers: int, scheduler: str | None
+    tasks: Sequence[Task], workers: int, scheduler: str | None, timeout: float
 ) -> Generator[Outcome, None, None]:
     workers = min(workers, len(tasks))
     if find_spec("distributed"):
         from vidtrack.batch.cluster import run_on_cluster
 
-        return run_on_cluster(tasks, workers, scheduler)
+        return run_on_cluster(tasks, workers, scheduler, timeout)
     if scheduler:
         raise InputError("--scheduler needs dask: pip install 'vidtrack[cluster]'")
     from vidtrack.batch.pool import run_in_pool
 
-    return run_in_pool(tasks, workers)
+    return run_in_pool(tasks, workers, timeout)
 
 
 def _cores() -> int:

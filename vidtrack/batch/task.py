@@ -5,7 +5,9 @@ import json
 import os
 import shutil
 import uuid
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -40,10 +42,15 @@ class Task:
         except (OSError, ValueError):
             return None
 
-    def run(self) -> Outcome:
-        """Never raises: whatever goes wrong concerns this recording alone."""
+    def run(self, progress: Callable[[], object] = lambda: None) -> Outcome:
+        """Never raises: whatever goes wrong concerns this recording alone.
+
+        `progress` is called once the worker is ready, and then each time that more has been read.
+        """
         try:
-            return self._run()
+            _compile_kernels()
+            progress()
+            return self._run(progress)
         except InputError as error:
             return self.failure(str(error))
         except Exception as error:
@@ -51,6 +58,10 @@ class Task:
 
     def failure(self, cause: str) -> Outcome:
         return Outcome(self.folder.name, str(self.source), error=" ".join(cause.split()))
+
+    def hung(self, timeout: float) -> Outcome:
+        remedy = "check the file and its storage, or raise --timeout"
+        return self.failure(f"its worker hung, with no progress for {timeout:g} s; {remedy}")
 
     def discard_drafts(self) -> None:
         shutil.rmtree(self._drafts, ignore_errors=True)
@@ -61,7 +72,7 @@ class Task:
             self.folder.with_name(UNFINISHED) / hashlib.sha256(os.fsencode(self.folder.name)).hexdigest()[:16]
         )
 
-    def _run(self) -> Outcome:
+    def _run(self, progress: Callable[[], object]) -> Outcome:
         if not self._drafts.parent.is_dir() or stamp_of(self.source)[0] < self.stamp[0]:
             raise InputError(
                 f"the worker does not see the same {self.source} and {self.folder.parent}; "
@@ -69,8 +80,17 @@ class Task:
             )
         # A folder for each try: a worker that was given up for dead may still be writing.
         draft = self._drafts / uuid.uuid4().hex
-        recipe = self.recipe
-        summary = track_source(self.source, draft, recipe.settings, recipe.scene, options=recipe.options)
+        recipe, reached = self.recipe, 0.0
+
+        def on_tick(seconds: float, _expected: float | None) -> None:
+            nonlocal reached
+            if seconds != reached:
+                reached = seconds
+                progress()
+
+        summary = track_source(
+            self.source, draft, recipe.settings, recipe.scene, options=recipe.options, progress=on_tick
+        )
         with writing(self.folder):
             self._put_in_place(draft)
         return self._outcome(summary)
@@ -101,3 +121,11 @@ class Task:
         # Ten thousand copies of the settings would only fill the memory.
         brief = {key: value for key, value in summary.items() if key != "settings"}
         return Outcome(self.folder.name, str(self.source), brief, reused=reused)
+
+
+@cache
+def _compile_kernels() -> None:
+    """Beforehand, so that a first run's compiling is not taken for a hang."""
+    from vidtrack.warm_up import warm_up
+
+    warm_up()

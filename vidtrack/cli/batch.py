@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from vidtrack.batch.stall import DEFAULT_TIMEOUT
 from vidtrack.cli import options, track
+from vidtrack.cli.imports import ignoring_current_folder
 from vidtrack.errors import InputError
 
 if TYPE_CHECKING:
@@ -27,9 +29,14 @@ Workers = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Use this running dask scheduler.")
 ]
+Timeout = Annotated[
+    float,
+    typer.Option("--timeout", metavar="S", help="Seconds without progress before a worker is given up."),
+]
 _ROW = "{:<10} {:>10} {:>8} {:>6}  {}"
 
 
+@ignoring_current_folder()
 def batch(
     paths: Paths,
     out: options.OutFolder,
@@ -46,10 +53,13 @@ def batch(
     duration: track.Duration = None,
     fps: track.Fps = None,
     causal: options.Causal = False,
+    timeout: Timeout = DEFAULT_TIMEOUT,
 ) -> None:
     """Track many recordings. Run it again to do only what is missing or has changed."""
     if workers and scheduler:
         raise InputError("--workers counts local processes; with --scheduler, start the workers yourself")
+    if not 1 <= timeout <= 1e6:
+        raise InputError(f"--timeout must be from 1 to 1000000 seconds, not {timeout:g}")
     from vidtrack.batch.recipe import Recipe
     from vidtrack.batch.run import Batch
     from vidtrack.batch.sources import Search
@@ -71,7 +81,7 @@ def batch(
         print(f"vidtrack: passed over files not named as videos: {_printable(kinds)}", file=sys.stderr)
     work = Batch(search, out, recipe)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt), closing(work.run(workers, scheduler)) as finishing:
+    with suppress(KeyboardInterrupt), closing(work.run(workers, scheduler, timeout)) as finishing:
         _show_progress(finishing, len(work.pending))
     outcomes = work.conclude()
     _show_table(outcomes)

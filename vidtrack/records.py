@@ -61,6 +61,8 @@ class Blob:
 
     box: Box
     confidence: float = 1.0
+    kind: str | None = None  # "person", "vehicle" or "other", where the detector knows
+    label: str | None = None  # the detector's own class, such as "truck"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -75,8 +77,11 @@ class Track:
     position: Point = (0.0, 0.0)  # on the floor, in metres
     speed: float = 0.0  # metres a second
     heading: float = 0.0  # degrees from the floor's x axis towards its y axis, 0 to 360
-    kind: str | None = None  # the type of object, where the input names one
+    kind: str | None = None  # "person", "vehicle" or "other", or a table's own word; None while unsure
     appearance: np.ndarray | None = field(default=None, repr=False, compare=False)  # a colour histogram
+    kind_probability: float | None = None  # None where nothing has estimated it
+    label: str | None = None  # a detector's own class, such as "truck"
+    activity: str | None = None  # people: "standing", "walking", "running"; the rest: "stopped", "moving"
 
 
 @dataclass(frozen=True, slots=True)

@@ -75,6 +75,7 @@ class Job:
         self._stopping = False
         self._camera_events = threading.Lock()
         self._pipeline = Pipeline(settings, scene=self._scene, detector=_detector(options))
+        self._pipeline.detector_check.quiet = True  # the summary has its findings
         if is_camera(source):
             from vidtrack.warm_up import warm_up
 
@@ -211,7 +212,11 @@ class Job:
             "floor": "calibrated" if self._pipeline.floor.calibrated else "estimated",
             "ended": ended,
             "complete": whole and report.complete,
-            "warnings": [*report.warnings, *warnings],
+            "warnings": [
+                *report.warnings,
+                *(self._pipeline.detector_check.findings() if ended else ()),
+                *warnings,
+            ],
             "dropped": report.dropped,
             "reconnects": report.reconnects,
             **({"window": self._window.meter.facts()} if self._window else {}),

@@ -11,6 +11,7 @@ import numpy as np
 
 from vidtrack.detection import priming
 from vidtrack.detection.subtractor import Subtractor
+from vidtrack.detector_check import DetectorCheck
 from vidtrack.reasoning.chain import Reasoning
 from vidtrack.records import Detector, Frame, Picture, Result
 from vidtrack.scene import Scene
@@ -41,7 +42,7 @@ class Pipeline:
     ) -> None:
         self.settings, self.scene = settings or Settings(), scene or Scene()
         self.stopwatch = Stopwatch()
-        self._detector = detector
+        self._detector, self.detector_check = detector, DetectorCheck(detector)
         self._subtractor: Subtractor | None = None
         self._samples: list[np.ndarray] = []
         self._tracker = Tracker(self.settings.tracking, self.scene)
@@ -68,6 +69,7 @@ class Pipeline:
                 accounts = chain.from_iterable(batched(accounts, _FRAMES_AT_A_STRETCH))
             results = (account.result for account in accounts) if causal else with_hindsight(accounts)
             yield from map(self._reasoning.process, results)
+        self.detector_check.warn()
 
     def relearn(self) -> None:
         """Forget the background, and take the next frame for it."""
@@ -91,7 +93,7 @@ class Pipeline:
         picture, mask = self._reduced(frame.picture), None
         if self._detector:
             with self.stopwatch("detection"):
-                blobs = self._detector(frame)
+                blobs = self.detector_check.checked(frame, self._detector(frame))
             with self.stopwatch("tracking"):
                 gone = self._tracker.update(frame, picture, blobs)
         else:
@@ -104,7 +106,9 @@ class Pipeline:
                 subtractor.learn(mask := foreground.mask, self._tracker.shielded(), frame.time)
         with self.stopwatch("states"):
             regions, targets = self._tracker.regions, self._tracker.targets
-            return self._narrator.tell(frame, regions, targets, gone, mask, keep_picture)
+            account = self._narrator.tell(frame, regions, targets, gone, mask, keep_picture)
+        self.detector_check.note(account.result)
+        return account
 
     def _subtractor_for(self, picture: np.ndarray, time: float) -> Subtractor:
         if self._subtractor is None or self._subtractor.shape != picture.shape:

@@ -92,7 +92,13 @@ def test_a_row_with_a_place_on_the_floor_needs_no_box(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "text", ["time,x,y\n0,1,2\n0,3,4\n", HEADER + "0,,1,2\n0,,3,4\n", "1,-1,1,2,3,4\n" * 2]
+    "text",
+    [
+        "time,x,y\n0,1,2\n0,3,4\n",
+        HEADER + "0,,1,2\n0,,3,4\n",
+        "1,-1,1,2,3,4\n" * 2,
+        "1,\u22121,1,2,3,4\n" * 2,
+    ],
 )
 def test_rows_without_ids_are_observations_and_not_tracks(tmp_path, text):
     with pytest.raises(NoIdentities):
@@ -167,6 +173,11 @@ REFUSED = {
     "line 1: expected the header time,id,x,y": "0,1,2,3\n",
     "line 2: has 6 cells where 4 were expected; decimal commas": HEADER + "0,1,2,5,3,5\n",
     "line 2: '1.234' may be a decimal or thousands": "time;id;x;y\n0,5;1;1.234;2\n",
+    "line 2: '1,288' may be a decimal or thousands": '1,1,980,5,9,9\n2,1,"1,288",5,9,9\n',
+    "line 3: confidence is empty": "frame,id,left,top,width,height,conf\n1,1,5,5,9,9,.5\n2,1,5,5,9,9,\n",
+    "line 2: right is 4, but must be at least left": "frame,id,x1,y1,x2,y2\n1,1,5,5,4,9\n",
+    "line 2: x is 'n/a'": "Zara\n10\t1\tn/a\t2.5\n20\t1\t1.5\t2.5\n",
+    "has no id column": "frame,x1,y1,x2,y2\n",
     "line 2: time is '01/02/2024 10:00'; write": HEADER + "01/02/2024 10:00,1,2,3\n",
     "line 2: a quote opens here": HEADER + '0,1,2,"3\n1,1,2,3\n',
     "line 2: is not UTF-8 text": (HEADER + "0,Zoë,1,1\n").encode("cp1252"),

@@ -39,7 +39,8 @@ Masks = Annotated[bool, typer.Option("--masks", help="Write the foreground to ma
 Report = Annotated[bool, typer.Option("--report", help="Write a report to open in a browser.")]
 Show = Annotated[bool, typer.Option("--show", help="Show the tracked picture in a window.")]
 Detections = Annotated[
-    Path | None, typer.Option("--detections", metavar="FILE", help="Track these boxes (MOTChallenge text).")
+    Path | None,
+    typer.Option("--detections", metavar="FILE", help="Track these boxes: MOT, CSV, YOLO labels."),
 ]
 Start = Annotated[float, typer.Option("--start", metavar="S", help="Begin this many seconds in.")]
 Duration = Annotated[float | None, typer.Option("--duration", metavar="S", help="Stop after this long.")]

@@ -12,7 +12,7 @@ from vidtrack.evaluation.matching import ID, LEAST_IOU, Boxes, match_frames, row
 from vidtrack.evaluation.rules import counted_rows, excusing_rows
 
 # HOTA and IDF1 keep tables of every true id against every found one.
-_IDS_AT_ONCE = 2000
+_IDS_AT_ONCE = 1000
 _MOST_IDS = 10_000
 
 

@@ -2,6 +2,9 @@
 
 from pathlib import Path
 
+import cv2
+import numpy as np
+
 from vidtrack.output.overlay import Overlay
 from vidtrack.output.palette import BLACK
 from vidtrack.output.privacy import blank_private
@@ -13,6 +16,7 @@ from vidtrack.video.threads import Worker
 from vidtrack.video.writer import MaskWriter, VideoWriter
 
 _DEPTH = 4  # frames; few, so that stopping is quick and a kill loses little
+_LONGEST_SIDE = 16_384  # that x264 takes
 
 
 class _Export:
@@ -53,7 +57,7 @@ class AnnotatedVideo(_Export):
         with self._stopwatch("draw"):
             image = self._overlay.draw(result)
         with self._stopwatch("encode"):
-            self._writer.write(image, result.time)
+            self._writer.write(_encodable(image), result.time)
 
 
 class MaskVideo(_Export):
@@ -67,3 +71,11 @@ class MaskVideo(_Export):
             with self._stopwatch("masks"):
                 mask = blank_private(result.mask.copy(), self._scene, result.size, BLACK)
                 self._writer.write(mask, result.time, result.size)
+
+
+def _encodable(image: np.ndarray) -> np.ndarray:
+    height, width = image.shape[:2]
+    if (scale := _LONGEST_SIDE / max(width, height)) >= 1:
+        return image
+    size = max(round(width * scale), 1), max(round(height * scale), 1)
+    return cv2.resize(image, size, interpolation=cv2.INTER_AREA)

@@ -13,7 +13,7 @@ from vidtrack.text.headerless import headerless_layout
 from vidtrack.text.layout import Layout, find_layout
 from vidtrack.text.messages import problem
 from vidtrack.text.sightings import BOX
-from vidtrack.text.table import Table, read_columns
+from vidtrack.text.table import Table, is_blank, read_columns
 from vidtrack.text.yolo import label_table
 
 _CORNERS = ("left", "top", "right", "bottom")
@@ -65,10 +65,10 @@ def read_track_table(path: Path, choices: Sequence[Sequence[str]], *, by_frame: 
     if "x" in wanted and "time" not in layout.names and "width" in layout.names:
         cause = "x and y beside a width may be a box's corner or its centre; name the corner left and top"
         raise problem(path, layout.first_line - 1, cause)
-    if_empty = dict.fromkeys(box, "0") if {"x", "y"} <= set(wanted) & set(layout.names) else {}
-    if layout.has_header:
-        if_empty["confidence"] = "1"
-    table = read_columns(path, text, layout, wanted, _TEXTS, if_empty)
+    if layout.has_header and "confidence" in wanted and is_blank(path, text, layout, "confidence"):
+        wanted.remove("confidence")  # supervision writes the column even if it has none
+    has_floor_places = {"x", "y"} <= set(wanted) & set(layout.names)
+    table = read_columns(path, text, layout, wanted, _TEXTS, zero_if_empty=box if has_floor_places else ())
     if layout.form:
         table.notes.append(f"it has no header, and was read as {layout.form}")
     return with_plain_times(_with_classes(_with_plain_boxes(table, box), layout))

@@ -1,6 +1,7 @@
 """Tells the published layouts that have no header apart, by the numbers in their first rows."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,10 @@ _NUMBER = re.compile(r"[+\u2212-]?[.,]?\d[\d.,]*(e[+-]?\d+)?|nan|-?inf", re.IGNO
 
 def headerless_layout(path: Path, rows: list[Row], separator: str) -> Layout | None:
     """The layout of MOTChallenge, ETH or UCY, if the rows are in one when split at this separator."""
-    start, numbers = _numbers(rows)
+    numbers = _numbers(rows)
+    if not len(numbers):
+        return _mot_layout(path, rows, separator)
+    start = next((n for n, cells in rows if _count(cells) >= 3), rows[0][0])  # a damaged row is no title
     width, whole = numbers.shape[1], (numbers == np.floor(numbers)).all(axis=0)
     if width in (5, 6, 7) and whole[0] and not whole[1] and (abs(numbers[:, 1:5] - 0.5) <= 0.5).all():
         cause = (
@@ -28,7 +32,8 @@ def headerless_layout(path: Path, rows: list[Row], separator: str) -> Layout | N
     if width == 8 and not numbers[:, [3, 6]].any():  # no height, and no climb
         return Layout(separator, start, list(_ETH_COLUMNS), False, form="ETH's frame id x z y, in metres")
     # With commas, it is more likely a time,id,x,y table that has lost its header.
-    if width == 4 and whole[:2].all() and separator in "\t " and start == rows[0][0]:
+    has_header = any(filled_width(cells) == width for n, cells in rows if n < start)
+    if width == 4 and whole[:2].all() and separator in "\t " and not has_header:
         return Layout(separator, start, list(_UCY_COLUMNS), False, form="UCY's frame id x y, in metres")
     return _mot_layout(path, rows, separator)
 
@@ -51,17 +56,11 @@ def _count(cells: list[str]) -> int:
     return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
 
 
-def _numbers(rows: list[Row]) -> tuple[int, np.ndarray]:
-    """The line of the first row that has only numbers, and all such rows of its width."""
-    found = {}
-    for line, cells in rows:
-        try:
-            found[line] = [
-                float(c.replace(",", ".").replace("\u2212", "-")) for c in cells[: filled_width(cells)]
-            ]
-        except ValueError:
-            continue
-    start = next((line for line, values in found.items() if len(values) >= len(_UCY_COLUMNS)), None)
-    if start is None:
-        return 0, np.empty((0, 0))
-    return start, np.array([values for values in found.values() if len(values) == len(found[start])])
+def _numbers(rows: list[Row]) -> np.ndarray:
+    """The rows that have only numbers, and as many as the first of them."""
+    found = []
+    for _, cells in rows:
+        with suppress(ValueError):
+            if (width := filled_width(cells)) >= len(_UCY_COLUMNS):
+                found.append([float(cell.replace(",", ".").replace("\u2212", "-")) for cell in cells[:width]])
+    return np.array([values for values in found if len(values) == len(found[0])])

@@ -7,6 +7,7 @@ MODEL_BYTES = 16 * MEGABYTE  # settings and models
 SCENE_BYTES = MEGABYTE
 LINE_CHARACTERS = 100_000  # of a row of a table
 OBJECTS_PER_FRAME = 5000
+UNLABELLED_CROWD = 1000  # objects without ids that could be taken for one another
 XML_DEPTH = 32
 POLYGON_POINTS = 1000
 CONTROL_POINTS = 1000

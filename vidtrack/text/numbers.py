@@ -2,6 +2,9 @@
 
 import math
 import re
+from collections.abc import Iterable
+
+import numpy as np
 
 from vidtrack.text.messages import quoted
 
@@ -31,11 +34,14 @@ class NumberReader:
             raise ValueError(f"is {quoted(cell)}, not a finite number; correct or delete the row")
         return value
 
-    def doubt(self) -> tuple[int, str] | None:
-        """The line and text of a number whose mark may separate thousands, as others use the other mark."""
+    def doubt(self, columns: Iterable[np.ndarray]) -> tuple[int, str] | None:
+        """The line and text of a number whose mark may separate thousands.
+
+        That is so if other numbers use the other mark, or if its column is otherwise in whole hundreds.
+        """
         marks = self._decimal_marks | set(self._maybe_thousands)
         unsure = [place for mark, place in self._maybe_thousands.items() if mark not in self._decimal_marks]
-        return min(unsure) if unsure and len(marks) > 1 else None
+        return min(unsure) if unsure and (len(marks) > 1 or any(map(_hundreds_and_units, columns))) else None
 
     def _read_local(self, cell: str, line: int) -> float:
         text = cell.translate(_PLAIN).strip()
@@ -54,3 +60,9 @@ class NumberReader:
             self._maybe_thousands.setdefault(grouped[1], (line, text))
         else:
             self._decimal_marks.update(mark for mark in ".," if mark in text)
+
+
+def _hundreds_and_units(column: np.ndarray) -> bool:
+    """As in 980 and 1.288."""
+    whole, fractional = abs(column[column % 1 == 0]), abs(column[column % 1 != 0])
+    return bool(fractional.size and fractional.max() < 100 <= whole.max(initial=0))

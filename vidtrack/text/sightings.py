@@ -92,7 +92,7 @@ def _numbered(table: Table, instants: np.ndarray) -> tuple[np.ndarray, dict[int,
 
 
 def _whole_number(cell: str) -> int | None:
-    if whole := _WHOLE.fullmatch(cell):
+    if whole := _WHOLE.fullmatch(cell.replace("\u2212", "-")):
         return int(whole[1])
     return int(float(cell)) if _SCIENTIFIC.fullmatch(cell) and float(cell).is_integer() else None
 

@@ -1,7 +1,7 @@
 """Reads the columns of a table by name, whatever its dialect."""
 
 from array import array
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
 from pathlib import Path
@@ -74,10 +74,10 @@ def read_columns(
     layout: Layout,
     numbers: Sequence[str],
     texts: Sequence[str],
-    if_empty: Mapping[str, str] | None = None,
+    zero_if_empty: Collection[str] = (),
 ) -> Table:
-    """Those of the named columns that the layout has. `if_empty` has the columns that have a default."""
-    defaults, period = if_empty or {}, 0
+    """Those of the named columns that the layout has."""
+    period = 0
     number_columns = [
         (name, layout.names.index(name), array("d")) for name in numbers if name in layout.names
     ]
@@ -89,7 +89,7 @@ def read_columns(
     for line, cells in _data_rows(path, text, layout):
         cells += [""] * (needed - len(cells))
         for name, place, values in number_columns:
-            cell = cells[place] or defaults.get(name, "")
+            cell = cells[place] or ("0" if name in zero_if_empty else "")
             is_clock = ":" in cell and name in _TIMES
             if is_clock and period < DAY:
                 period = max(period, clock_period(cell))
@@ -100,11 +100,19 @@ def read_columns(
         for place, column in text_places:
             column.append(shared.setdefault(cells[place], cells[place]))
         lines.append(line)
-    if doubt := reader.doubt():
-        cause = f"{quoted(doubt[1])} may be a decimal or thousands, as the file has both points and commas"
-        raise problem(path, doubt[0], f"{cause}; save it without thousands separators")
     columns = {name: np.array(values) for name, _, values in number_columns}
+    if doubt := reader.doubt(columns.values()):
+        cause = f"{quoted(doubt[1])} may be a decimal or thousands, going by the file's other numbers"
+        raise problem(path, doubt[0], f"{cause}; save it without thousands separators")
     return Table(path, np.array(lines), columns, text_columns, clock_period=period)
+
+
+def is_blank(path: Path, text: str, layout: Layout, name: str) -> bool:
+    """Whether the table has nothing in that column."""
+    if name not in layout.names:
+        return True
+    place = layout.names.index(name)
+    return not any(any(cells[place : place + 1]) for _, cells in _data_rows(path, text, layout))
 
 
 def _data_rows(path: Path, text: str, layout: Layout) -> Iterator[Row]:

@@ -16,7 +16,7 @@ from vidtrack.text.sightings import BOX, NO_ID, Sightings, checked_sightings
 from vidtrack.text.table import Table
 
 DEFAULT_FPS = 25.0
-_NO_ID = re.compile(r"(-1([.,]0*)?(e\+00)?)?")
+_NO_ID = re.compile(r"([-\u2212]1([.,]0*)?(e\+00)?|\(1\)|1-)?")
 _HEADERS = [
     (clock, *identity, *place)
     for identity in (["id"], [])
@@ -39,7 +39,7 @@ def read_tracks(
     What had to be inferred about the file is added to `notes`.
     """
     table, fps, size = _read(Path(path), fps, size)
-    if len(table.lines) and all(map(_NO_ID.fullmatch, table.texts.get("id", ()))):
+    if "id" not in table.texts or (len(table.lines) and all(map(_NO_ID.fullmatch, table.texts["id"]))):
         raise NoIdentities(f"{path}: has no id column, or only the id -1 of detections; tracks need ids")
     if table.files:  # Ultralytics also saves the boxes that its tracker has not yet taken up
         table = table.only(np.array(table.texts["id"]) != str(NO_ID))

@@ -16,7 +16,7 @@ from vidtrack.reasoning.relations import plot
 from vidtrack.reasoning.relations.model import load_model
 from vidtrack.reasoning.relations.tally import Tally
 from vidtrack.reasoning.routines import plot as routine_plot
-from vidtrack.records import NO_BOX, Result, State
+from vidtrack.records import NO_BOX, Result, Size, State
 from vidtrack.scene import Scene
 from vidtrack.settings import Settings
 from vidtrack.text.tracks import NoIdentities, read_observations, read_tracks
@@ -28,6 +28,7 @@ class RelateOptions:
     unlabelled: bool = False  # ignore the file's ids
     exact: bool = False  # identities by exact inference, before the other stages
     plots: bool = True
+    size: Size | None = None  # of the picture that the boxes are in
 
 
 def relate_tracks(
@@ -35,7 +36,8 @@ def relate_tracks(
 ) -> dict[str, Any]:
     """Write the results to `out`, and return their summary."""
     began = time.perf_counter()
-    results, ids_given = _results(source, settings, scene, options)
+    notes: list[str] = []
+    results, ids_given = _results(source, settings, scene, options, notes)
     if options.exact:
         from vidtrack.reasoning.identities.exact import identify_exactly
 
@@ -60,21 +62,22 @@ def relate_tracks(
         floor="calibrated" if reasoning.floor.calibrated else "estimated" if estimated else "given",
         ids="given" if ids_given else "inferred",
         related_pairs=tally.related_pairs(),
+        notes=notes,
         warnings=tally.warnings() if settings.relations.enabled else [],
         timings={"total": round(time.perf_counter() - began, 3)},
     )
 
 
 def _results(
-    source: Path, settings: Settings, scene: Scene, options: RelateOptions
+    source: Path, settings: Settings, scene: Scene, options: RelateOptions, notes: list[str]
 ) -> tuple[Iterable[Result], bool]:
     """The file's results with identities, and whether it gave those itself."""
     if not options.unlabelled:
         with suppress(NoIdentities):
-            return read_tracks(source, fps=options.fps), True
+            return read_tracks(source, fps=options.fps, size=options.size, notes=notes), True
     from vidtrack.reasoning.relations.unlabelled import Labeller
 
-    observations = read_observations(source, fps=options.fps)
+    observations = read_observations(source, fps=options.fps, size=options.size, notes=notes)
     labeller = Labeller(load_model(settings.relations.model), settings.relations, settings.seed)
     return map(labeller.process, _on_the_floor(observations, scene)), False
 

@@ -2,10 +2,13 @@
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
+from scipy.spatial import KDTree
 
+from vidtrack.errors import InputError
 from vidtrack.reasoning.association import associate, clusters, gate
 from vidtrack.reasoning.relations.model import RelationModel
 from vidtrack.reasoning.resampling import normalised
+from vidtrack.text.limits import UNLABELLED_CROWD
 
 Matches = list[tuple[int, int]]  # object, observation
 
@@ -22,8 +25,11 @@ def match_in_view(
 ) -> Matches:
     """Objects whose places were forecast a moment ahead, against the observations."""
     matches = []
-    near = gate(places, observed, _GATE * np.sqrt(variances) + 2 * model.pace * model.step)
-    for ours, theirs in clusters(len(places), len(observed), near):
+    radius = _GATE * np.sqrt(variances) + 2 * model.pace * model.step
+    if len(observed) > UNLABELLED_CROWD and len(places):  # the pairs alone could fill the memory
+        _require_sparse(KDTree(observed).query_ball_point(places, radius, return_length=True).max())
+    for ours, theirs in clusters(len(places), len(observed), gate(places, observed, radius)):
+        _require_sparse(min(len(ours), len(theirs)))
         if len(ours) and len(theirs):
             densities = _student(places[ours, None] - observed[theirs], variances[ours, None])
             found = associate(_DETECTED * densities, 1 - _DETECTED, _NEWCOMERS / model.reach**2)
@@ -53,6 +59,14 @@ def match_returns(
     how_fast = _SAME_VELOCITY * as_predicted / as_anyone + 1 - _SAME_VELOCITY
     found = associate(_RETURNS * allowed * where * how_fast, 1 - _RETURNS, _NEWCOMERS / model.reach**2)
     return _likeliest(np.tensordot(normalised(found.log_total), found.marginals, axes=1))
+
+
+def _require_sparse(crowd: int) -> None:
+    if crowd > UNLABELLED_CROWD:
+        raise InputError(
+            f"{crowd} objects are close enough to be taken for one another, and the limit is "
+            f"{UNLABELLED_CROWD}; give the rows ids, and check that x and y are in metres"
+        )
 
 
 def _common_errors(correlations: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:

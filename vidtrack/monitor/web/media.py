@@ -94,7 +94,7 @@ def _still(path: Path, seconds: float) -> bytes | None:
     try:
         with av.open(str(path.absolute()), format="mp4") as video:
             video.seek(round(seconds * av.time_base))
-            frame = next(frame for frame in video.decode(video=0) if frame.time >= seconds - 0.1)
+            frame = next(frame for frame in video.decode(video=0) if (frame.time or 0) >= seconds - 0.1)
     except (av.FFmpegError, StopIteration, IndexError):
         return None
     encoder = av.CodecContext.create("mjpeg", "w")

@@ -11,11 +11,11 @@ from benchmarks.relations.walkers import results_of, write_tracks
 from tests.relations.scenes import rendezvous
 from vidtrack.errors import InputError
 from vidtrack.reasoning.relations.filter import RelationalFilter
-from vidtrack.reasoning.relations.job import RelateOptions, relate_tracks
 from vidtrack.reasoning.relations.learning.agreement import Agreement
 from vidtrack.reasoning.relations.learning.examples import examples_of
 from vidtrack.reasoning.relations.learning.fit import Recording, fit, read_recording
 from vidtrack.reasoning.relations.model import SHIPPED, RelationModel, load_model, model_path, model_text
+from vidtrack.relate_job import RelateOptions, relate_tracks
 from vidtrack.scene import Scene
 from vidtrack.settings import Settings
 from vidtrack.settings.relations import RelationSettings

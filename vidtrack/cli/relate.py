@@ -52,7 +52,7 @@ def relate(
     no_plots: NoPlots = False,
 ) -> None:
     """Find who is with whom, and what they are doing, in tracks without video."""
-    from vidtrack.reasoning.relations.job import RelateOptions, relate_tracks
+    from vidtrack.relate_job import RelateOptions, relate_tracks
     from vidtrack.scene import Scene, load_scene
 
     chosen = options.chosen_settings(

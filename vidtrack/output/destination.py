@@ -102,7 +102,7 @@ class Destination:
 
             return ReportWriter(path.parent)
         if path.name == ROUTINE_PLOT:
-            from vidtrack.reasoning.routines.plot import RoutinePlot
+            from vidtrack.output.routine_plot import RoutinePlot
 
             return RoutinePlot(path.parent)
         from vidtrack.output.export import AnnotatedVideo, MaskVideo

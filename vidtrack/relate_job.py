@@ -8,14 +8,13 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from vidtrack.output import relation_plots, routine_plot
 from vidtrack.output.files import ResultFiles
 from vidtrack.output.folder import prepare_folder
 from vidtrack.reasoning.chain import Reasoning
 from vidtrack.reasoning.floor import FloorPlacer
-from vidtrack.reasoning.relations import plot
 from vidtrack.reasoning.relations.model import load_model
 from vidtrack.reasoning.relations.tally import Tally
-from vidtrack.reasoning.routines import plot as routine_plot
 from vidtrack.records import NO_BOX, Result, Size, State
 from vidtrack.scene import Scene
 from vidtrack.settings import Settings
@@ -92,13 +91,13 @@ def _on_the_floor(observations: Iterable[Result], scene: Scene) -> Iterator[Resu
 
 def _plots(
     out: Path, settings: Settings
-) -> tuple[list[plot.RelationPlots | routine_plot.RoutinePlot], list[str]]:
+) -> tuple[list[relation_plots.RelationPlots | routine_plot.RoutinePlot], list[str]]:
     """The plots that the settings call for, and the names of their files."""
-    plots: list[plot.RelationPlots | routine_plot.RoutinePlot] = []
+    plots: list[relation_plots.RelationPlots | routine_plot.RoutinePlot] = []
     names: list[str] = []
     if settings.relations.enabled:
-        plots.append(plot.RelationPlots(out))
-        names += plot.FILE_NAMES
+        plots.append(relation_plots.RelationPlots(out))
+        names += relation_plots.FILE_NAMES
     if settings.routines.model:
         plots.append(routine_plot.RoutinePlot(out))
         names.append(routine_plot.FILE_NAME)

@@ -65,9 +65,10 @@ def batch(
     from vidtrack.batch.sources import Search
     from vidtrack.job import JobOptions
     from vidtrack.scene import Scene, load_scene
+    from vidtrack.settings import chosen_settings
 
     recipe = Recipe(
-        options.chosen_settings(
+        chosen_settings(
             settings, relations=relations, identities=identities, routines=routines, causal=causal
         ),
         load_scene(scene) if scene else Scene(),

@@ -54,8 +54,9 @@ def relate(
     """Find who is with whom, and what they are doing, in tracks without video."""
     from vidtrack.relate_job import RelateOptions, relate_tracks
     from vidtrack.scene import Scene, load_scene
+    from vidtrack.settings import chosen_settings
 
-    chosen = options.chosen_settings(
+    chosen = chosen_settings(
         settings, relations=relations is not False, identities=identities or exact, routines=routines
     ).changed(relations={} if model is None else {"model": model})
     summary = relate_tracks(

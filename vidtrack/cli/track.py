@@ -77,7 +77,9 @@ def track(
     # Until files are open there is nothing to finish, and a camera may keep Python waiting.
     with _on_stop_signal(signal.SIG_DFL), process.not_collecting_garbage():
         asked_of_webcam = _webcam_size(size)
-        chosen = options.chosen_settings(
+        from vidtrack.settings import chosen_settings
+
+        chosen = chosen_settings(
             settings, relations=relations, identities=identities, routines=routines, causal=causal
         ).changed(stream=asked_of_webcam)
 

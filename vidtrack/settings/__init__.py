@@ -41,3 +41,20 @@ def load_settings(path: str | Path) -> Settings:
     from vidtrack.text.toml import read_toml
 
     return read_toml(Path(path), Settings)
+
+
+def chosen_settings(
+    path: Path | None,
+    *,
+    relations: bool | None = None,
+    identities: bool = False,
+    routines: Path | None = None,
+    causal: bool = False,
+) -> Settings:
+    """The settings file, or the defaults, overridden by the flags that were given."""
+    return (load_settings(path) if path else Settings()).changed(
+        relations={} if relations is None else {"enabled": relations},
+        identities={"enabled": True} if identities else {},
+        routines={"model": routines} if routines else {},
+        tracking={"causal": True} if causal else {},
+    )

@@ -1,9 +1,8 @@
 """What a camera's process is to do, read and checked before any is started."""
 
-from vidtrack.cli.options import chosen_settings
 from vidtrack.monitor.config import CameraConfig
 from vidtrack.scene import Scene
-from vidtrack.settings import Settings, load_settings
+from vidtrack.settings import Settings, chosen_settings, load_settings
 
 
 def settings_for(camera: CameraConfig) -> Settings:

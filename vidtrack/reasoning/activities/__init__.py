@@ -1,0 +1,1 @@
+"""What each object is doing by itself: standing, walking, running or falling."""

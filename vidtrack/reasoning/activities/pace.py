@@ -1,0 +1,50 @@
+"""How fast an object goes, in its own sizes a second, so that no calibration is needed."""
+
+import math
+from collections import deque
+from statistics import median
+from typing import NamedTuple
+
+from vidtrack.reasoning.floor import PERSON_HEIGHT
+from vidtrack.records import NO_BOX, Track
+
+STEP_SECONDS = 0.19  # between samples; just under five frames at 25 a second
+STEPS = 5  # a stride
+
+
+class Sample(NamedTuple):
+    time: float
+    x: float
+    y: float
+    size: float
+
+
+class PaceMeter:
+    """Takes the median of the last steps' velocities, which a box that jumps once does not move."""
+
+    def __init__(self) -> None:
+        self.pace: float | None = None
+        self._last: Sample | None = None
+        self._velocities: deque[tuple[float, float]] = deque(maxlen=STEPS)
+
+    def step(self, track: Track, time: float) -> bool:
+        """Whether it was time for a sample."""
+        last = self._last
+        if last and 0 <= time - last.time < STEP_SECONDS:
+            return False
+        now = self._last = _sample(track, time)
+        if last and time > last.time:
+            seconds = time - last.time
+            unit = max(last.size, now.size, 1e-6) * seconds
+            for _ in range(min(round(seconds / STEP_SECONDS), STEPS)):  # a slow camera's step fills more
+                self._velocities.append(((now.x - last.x) / unit, (now.y - last.y) / unit))
+            self.pace = math.hypot(*map(median, zip(*self._velocities, strict=True)))
+        return True
+
+
+def _sample(track: Track, time: float) -> Sample:
+    if track.box == NO_BOX:
+        return Sample(time, *track.position, PERSON_HEIGHT)
+    left, top, width, height = track.box
+    # The diagonal, because people lean or lie across the picture of a wide lens that looks down.
+    return Sample(time, left + width / 2, top + height / 2, math.hypot(width, height))

@@ -45,7 +45,9 @@ def caviar_sequence(path):
 
 
 def caviar():
-    return {path.name.split(".")[0]: caviar_sequence(path) for path in sorted(DATA.glob("caviar-xml/*/*.xml*"))}
+    return {
+        path.name.split(".")[0]: caviar_sequence(path) for path in sorted(DATA.glob("caviar-xml/*/*.xml*"))
+    }
 
 
 def walkers(scene):
@@ -92,7 +94,8 @@ class Fit:
     def __init__(self, sequences):
         start, samples = shipped().pace, {name: paces(results) for name, (results, _) in sequences.items()}
         fastest_walk = max(
-            np.percentile([pace for track in paces(walkers(scene)) for pace, _ in track], 99) for scene in WALKERS
+            np.percentile([pace for track in paces(walkers(scene)) for pace, _ in track], 99)
+            for scene in WALKERS
         )
         grid = {"walking": np.arange(0.06, 0.3, 0.01), "running": fastest_walk + np.arange(0, 1, 0.05)}
         self._tried = {
@@ -135,7 +138,7 @@ def overlap(a, b):
 
 
 def end_to_end(sequences):
-    """Live, over the tracks that overlap a labelled box: the frames with the right word, and the right gait."""
+    """Live, over the tracks that overlap a labelled box: the share with the right word, and gait."""
     word = gait = frames = 0
     for scene, (name, first) in VIDEOS.items():
         truth = {result.number: result.tracks for result in sequences[name][0]}
@@ -183,15 +186,24 @@ def main():
         hours += results[-1].time / 3600
     rows = [
         ("CAVIAR's boxes: F1 of standing, walking, running", ", ".join(f"{x:.2f}" for x in f1(confusion))),
-        ("CAVIAR's boxes: macro F1; frames right", f"{f1(confusion).mean():.2f}; {confusion.trace() / confusion.sum():.0%}"),
-        ("CAVIAR's boxes: falls found", f"{found} of {sum(len(fallers) for _, fallers in sequences.values())}"),
+        (
+            "CAVIAR's boxes: macro F1; frames right",
+            f"{f1(confusion).mean():.2f}; {confusion.trace() / confusion.sum():.0%}",
+        ),
+        (
+            "CAVIAR's boxes: falls found",
+            f"{found} of {sum(len(fallers) for _, fallers in sequences.values())}",
+        ),
         ("CAVIAR's boxes: false falls", f"{false} in {60 * hours:.0f} minutes"),
     ]
     if "--fit" in sys.argv:
         return print(*rows, sep="\n")
     falls, runs, hours = false_events()
     rows += [
-        ("Three CAVIAR videos, live: frames right; whatever the kind", "{:.0%}; {:.0%}".format(*end_to_end(sequences))),
+        (
+            "Three CAVIAR videos, live: frames right; whatever the kind",
+            "{:.0%}; {:.0%}".format(*end_to_end(sequences)),
+        ),
         ("All other footage, live: false falls; runs", f"{falls}; {runs} in {60 * hours:.0f} minutes"),
     ]
     return publish("activities", ["Measure", "Result"], rows)

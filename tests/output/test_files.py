@@ -25,15 +25,15 @@ def test_hidden_objects_are_in_the_mot_file_but_exits_and_boxless_tracks_are_not
             id=1, box=BOX, state=State.OCCLUDED, confidence=0.5, position=(1, 2), speed=1.25, heading=359.99
         ),
         Track(id=2, box=BOX, state=State.EXIT),
-        Track(id=3, position=(4, 5)),
+        Track(id=3, position=(4, 5), kind="=a,b", activity="moving"),
     )
     write(tmp_path, at(3, tracks=tracks))
     assert (tmp_path / "tracks.txt").read_text() == "3,1,10.00,20.50,30.00,60.00,0.50,-1,-1,-1\n"
     assert (tmp_path / "tracks.csv").read_text().splitlines() == [
-        "time,id,x,y,frame,left,top,width,height,state,speed,heading",
-        "1.000,1,1.000,2.000,3,10.00,20.50,30.00,60.00,occluded,1.25,0.0",
-        "1.000,2,0.000,0.000,3,10.00,20.50,30.00,60.00,exit,0.00,0.0",
-        "1.000,3,4.000,5.000,3,,,,,normal,0.00,0.0",
+        "time,id,x,y,frame,left,top,width,height,state,speed,heading,kind,activity",
+        "1.000,1,1.000,2.000,3,10.00,20.50,30.00,60.00,occluded,1.25,0.0,,",
+        "1.000,2,0.000,0.000,3,10.00,20.50,30.00,60.00,exit,0.00,0.0,,",
+        '1.000,3,4.000,5.000,3,,,,,normal,0.00,0.0,"\'=a,b",moving',
     ]
 
 

@@ -16,7 +16,7 @@ from vidtrack.video.address import is_url, public_name
 
 EVENT_TYPES = (
     *("new", "exit", "occlusion", "split", "camera_offline", "camera_online"),
-    *("enter", "leave", "loiter", "cross", "left_behind"),
+    *("enter", "leave", "loiter", "cross", "left_behind", "wrong_way", "run", "fall"),
     *("identity", "relation", "relation_end", "step", "routine", "unusual"),
 )
 

@@ -89,7 +89,8 @@ def _shapes(scene: Scene | _Drawing, convert: Callable[[Sequence[Point]], list[A
             zone.model_dump(exclude_none=True) | {"polygon": convert(zone.polygon)} for zone in scene.zones
         ],
         "lines": [
-            {"name": line.name} | dict(zip(("from", "to"), convert((line.start, line.end)), strict=True))
+            line.model_dump(exclude_none=True)
+            | dict(zip(("from", "to"), convert((line.start, line.end)), strict=True))
             for line in scene.lines
         ],
     }

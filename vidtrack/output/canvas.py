@@ -1,6 +1,7 @@
 """The marks that the overlay is made of, in proportion to the picture."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -12,7 +13,7 @@ from vidtrack.records import Box, Point, Size
 _SUBPIXEL_BITS = 3
 _FAR = 1_000_000  # pixels; beyond this OpenCV's fixed-point drawing overflows
 _MOVES = 3  # how many lines a label may move to get clear of others
-_NEIGHBOURS = 40  # how many earlier labels it is checked against
+_LABELS_SHARE = 0.07  # of the picture: beyond it, the objects' labels are shortened
 
 
 def fixed_point(points: np.ndarray, bits: int) -> np.ndarray:
@@ -20,10 +21,20 @@ def fixed_point(points: np.ndarray, bits: int) -> np.ndarray:
     return np.rint(np.minimum(np.maximum(points, -_FAR), _FAR) * (1 << bits)).astype(np.int32)
 
 
+class Caption(NamedTuple):
+    """What may be said of the object in a box, from the longest text to the shortest."""
+
+    texts: Sequence[str]
+    box: Box
+    colour: Colour
+    solid: bool
+
+
 class Canvas:
     """Draws on `image`, given places in a picture of the size `picture`.
 
-    Labels go on last, in `finish`, so that no line crosses them.
+    Labels go on last, in `finish`, so that no line crosses them. None covers another: one that finds
+    no room is left out.
     """
 
     def __init__(self, image: np.ndarray, picture: Size) -> None:
@@ -32,7 +43,7 @@ class Canvas:
         self._zoom = self.size[0] / picture[0], self.size[1] / picture[1]
         self.type_size = type_size(self.size)
         self.stroke = max(1, round(self.type_size / 8))
-        self._labels: list[tuple[int, int, int, int, np.ndarray]] = []
+        self._labels: list[tuple[int, int, np.ndarray]] = []  # left, top, picture
 
     def box(self, box: Box, colour: Colour) -> None:
         left, top, right, bottom = self._edges(box)
@@ -71,36 +82,60 @@ class Canvas:
         for down, across in np.ndindex(side, side):
             self.image[inside[:, 1] + down, inside[:, 0] + across] = colour
 
-    def label_above(self, text: str, corner: Point, colour: Colour, *, solid: bool = True) -> None:
+    def captions(self, captions: Sequence[Caption]) -> None:
+        """Every object gets its shortest text first. Then each grows, as far as there is room."""
+        placed = []
+        for caption in captions:
+            left, top, right, bottom = self._edges(caption.box)
+            piece = self._tag(caption.texts[-1], caption.colour, caption.solid)
+            height, width = piece.shape[:2]
+            rows, columns = (top - height, top, bottom + 1), (left - self.stroke + 1, right - width)
+            if self._place(piece, [(x, y) for y in rows for x in columns]):
+                placed.append((len(self._labels) - 1, caption))
+        fair_share = _LABELS_SHARE * self.size[0] * self.size[1] / max(len(placed), 2)
+        for index, caption in placed:
+            left, top, _ = self._labels[index]
+            for text in caption.texts[:-1]:
+                piece = self._tag(text, caption.colour, caption.solid)
+                x = max(0, min(left, self.size[0] - piece.shape[1]))
+                if piece.shape[0] * piece.shape[1] <= fair_share and self._is_free(piece, x, top, but=index):
+                    self._labels[index] = x, top, piece
+                    break
+
+    def label_above(self, text: str, corner: Point, colour: Colour) -> None:
         """A label whose lower left corner is at `corner`, or as near as it can be and still be read."""
-        piece = tag(text, self.type_size, *((INK, colour) if solid else (colour, INK)), bold=solid)
-        left, bottom = self._pixel(corner)
-        self._place(piece, left - self.stroke + 1, bottom - piece.shape[0], -1)
+        piece, (left, bottom) = self._tag(text, colour), self._pixel(corner)
+        lines = (*range(-1, -1 - _MOVES, -1), 0)
+        self._place(piece, [(left - self.stroke + 1, bottom + line * piece.shape[0]) for line in lines])
 
     def label_below(self, text: str, middle: Point, colour: Colour) -> None:
-        piece = tag(text, self.type_size, colour, INK)
-        x, y = self._pixel(middle)
-        self._place(piece, x - piece.shape[1] // 2, y + 2 * self.stroke + 1, +1)
+        piece, (x, y) = self._tag(text, colour), self._pixel(middle)
+        left, top, lines = x - piece.shape[1] // 2, y + 2 * self.stroke + 1, (*range(_MOVES), -2)
+        self._place(piece, [(left, top + line * (piece.shape[0] + 1)) for line in lines])
 
     def finish(self) -> None:
-        for left, top, _, _, piece in reversed(self._labels):
+        for left, top, piece in self._labels:
             paste(self.image, piece, left, top)
 
-    def _place(self, piece: np.ndarray, left: int, top: int, direction: int) -> None:
+    def _tag(self, text: str, colour: Colour, solid: bool = False) -> np.ndarray:
+        return tag(text, self.type_size, *((INK, colour) if solid else (colour, INK)), bold=solid)
+
+    def _place(self, piece: np.ndarray, corners: Sequence[tuple[int, int]]) -> bool:
+        """At the first of these upper left corners that is free."""
         height, width = piece.shape[:2]
-        lowest = max(0, self.size[1] - height)
-        left, top = max(0, min(left, self.size[0] - width)), max(0, min(top, lowest))
-        margin = self.type_size // 3  # of a label, which another may cover
-        recent = self._labels[-_NEIGHBOURS:]
-        column = [(y0, y1) for x0, y0, x1, y1, _ in recent if x0 + margin - width < left < x1 - margin]
-        for _ in range(_MOVES):
-            clash = next(((y0, y1) for y0, y1 in column if y0 - height < top < y1), None)
-            if clash is None:
-                break
-            if clash[0] <= height or clash[1] >= lowest:
-                direction = +1 if clash[0] <= height else -1
-            top = max(0, min(clash[1] + 1 if direction > 0 else clash[0] - height - 1, lowest))
-        self._labels.append((left, top, left + width, top + height, piece))
+        for x, y in corners:
+            left, top = max(0, min(x, self.size[0] - width)), max(0, min(y, self.size[1] - height))
+            if self._is_free(piece, left, top):
+                self._labels.append((left, top, piece))
+                return True
+        return False
+
+    def _is_free(self, piece: np.ndarray, left: int, top: int, but: int | None = None) -> bool:
+        height, width = piece.shape[:2]  # all labels are equally high
+        return not any(
+            abs(y - top) < height and x - width < left < x + other.shape[1] and index != but
+            for index, (x, y, other) in enumerate(self._labels)
+        )
 
     def _pixel(self, point: Point) -> tuple[int, int]:
         x, y = point[0] * self._zoom[0], point[1] * self._zoom[1]

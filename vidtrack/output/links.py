@@ -6,20 +6,23 @@ from collections.abc import Iterator, Mapping, Sequence
 from vidtrack.output.canvas import Canvas
 from vidtrack.output.palette import WHITE, colour_of
 from vidtrack.output.trails import foot
+from vidtrack.output.wording import RELATION_WORDS
 from vidtrack.records import Box, Relation, Result
 
 _WORTH_SAYING = 0.2  # the likeliest step of an unusual path is far less likely than this
 
 
 def draw_relations(canvas: Canvas, relations: Sequence[Relation], boxes: Mapping[int, Box]) -> None:
-    in_view = [relation for relation in relations if relation.id_a in boxes and relation.id_b in boxes]
+    """Those that the objects' own labels cannot put into words get labels on the link."""
     roles: dict[int, str] = {}
-    for relation in _fewest_links(_foremost(in_view), boxes):
+    for relation in _fewest_links(relations, boxes):
         a, b = boxes[relation.id_a], boxes[relation.id_b]
         (xa, ya), (xb, yb) = foot(a), foot(b)
         canvas.path([(xa, ya), (xb, yb)], WHITE, canvas.stroke)
         canvas.dot((xa, ya), colour_of(relation.id_a))
         canvas.dot((xb, yb), colour_of(relation.id_b))
+        if relation.relation in RELATION_WORDS:
+            continue
         side_by_side = abs(xa - xb) < 4 * max(a.width, b.width)
         middle = (xa + xb) / 2, max(ya, yb) if side_by_side else (ya + yb) / 2
         canvas.label_below(f"{relation.relation} {relation.probability:.0%}", middle, WHITE)
@@ -29,8 +32,9 @@ def draw_relations(canvas: Canvas, relations: Sequence[Relation], boxes: Mapping
         canvas.label_below(role, foot(boxes[identity]), colour_of(identity))
 
 
-def _foremost(relations: Sequence[Relation]) -> list[Relation]:
+def foremost(relations: Sequence[Relation], boxes: Mapping[int, Box]) -> list[Relation]:
     """Those that are the likeliest thing that each of the two is doing; all would make a cobweb."""
+    relations = [link for link in relations if link.id_a in boxes and link.id_b in boxes]
     doing = {}
     for link in sorted(relations, key=lambda link: link.probability):
         doing[link.id_a] = doing[link.id_b] = link.relation

@@ -3,13 +3,14 @@
 import cv2
 import numpy as np
 
-from vidtrack.output.canvas import Canvas
-from vidtrack.output.links import draw_particles, draw_relations, draw_routines
+from vidtrack.output.canvas import Canvas, Caption
+from vidtrack.output.links import draw_particles, draw_relations, draw_routines, foremost
 from vidtrack.output.palette import colour_of
 from vidtrack.output.panel import Panel
 from vidtrack.output.places import draw_outlines
 from vidtrack.output.privacy import blank_private
 from vidtrack.output.trails import Trails
+from vidtrack.output.wording import company, labels
 from vidtrack.records import NO_BOX, Picture, Result, Size, State, Track
 from vidtrack.scene import Scene
 from vidtrack.settings.output import OutputSettings
@@ -54,14 +55,12 @@ class Overlay:
         if shown.trails:
             for track in tracks:
                 self._trails.draw(canvas, track.id, track.box)
-        # Those in view choose their labels' places first.
-        for track in sorted(tracks, key=lambda track: (track.state == State.OCCLUDED, track.id)):
-            _draw_track(canvas, track)
-        if shown.links:
-            draw_relations(canvas, result.relations, boxes)
+        relations = foremost(result.relations, boxes) if shown.links else []
+        _draw_tracks(canvas, tracks, company(relations), shown.states)
+        draw_relations(canvas, relations, boxes)
         draw_routines(canvas, result, boxes)
         for name, corner, colour in place_names:
-            canvas.label_above(name, corner, colour, solid=False)
+            canvas.label_above(name, corner, colour)
         if shown.panel:
             self._panel.draw(canvas.image, result)
         canvas.finish()
@@ -82,7 +81,13 @@ def _tint(canvas: Canvas, mask: np.ndarray) -> None:
     cv2.add(canvas.image, _MASK_TINT, canvas.image, foreground)
 
 
-def _draw_track(canvas: Canvas, track: Track) -> None:
-    colour, hidden = colour_of(track.id), track.state == State.OCCLUDED
-    (canvas.dashed_box if hidden else canvas.box)(track.box, colour)
-    canvas.label_above(f"{track.id}:{track.state}", (track.box.left, track.box.top), colour, solid=not hidden)
+def _draw_tracks(canvas: Canvas, tracks: list[Track], companions: dict[int, str], every_state: bool) -> None:
+    captions = []
+    # Those in view choose their labels' places first.
+    for track in sorted(tracks, key=lambda track: (track.state == State.OCCLUDED, track.id)):
+        colour, hidden = colour_of(track.id), track.state == State.OCCLUDED
+        (canvas.dashed_box if hidden else canvas.box)(track.box, colour)
+        captions.append(
+            Caption(labels(track, companions.get(track.id), every_state), track.box, colour, not hidden)
+        )
+    canvas.captions(captions)

@@ -1,4 +1,4 @@
-"""The information panel: who is there, their state, pace and heading, and what just happened."""
+"""The information panel: who is there, what they do, their pace and heading, and what just happened."""
 
 import textwrap
 from collections import deque
@@ -8,17 +8,19 @@ import numpy as np
 from vidtrack.output.corner import QuietCorner
 from vidtrack.output.lettering import lettered, line_height, paste, shortened, type_size
 from vidtrack.output.palette import AMBER, GREY, RULE, SKY, WHITE, Colour, colour_of
+from vidtrack.output.wording import doing, headcount
 from vidtrack.records import Event, Result, State, Track
 
 _SHOW_THROUGH, _SHOW_THROUGH_OVER_OBJECT = 0.22, 0.5
 _REFRESH_SECONDS = 0.5  # figures that change faster than this cannot be read
 _EVENT_SECONDS = 6.0
 _STILL = 0.15  # metres a second; below this a heading is noise
-_HEIGHT_SHARE = 0.42
+_HEIGHT_SHARE, _AREA_SHARE = 0.42, 0.08  # of the picture, at most
 # In letter heights: the panel's width, then where the columns start (id, state) or end (pace, heading).
 _WIDTH, _ID, _STATE, _PACE, _HEADING = 14.4, 1.1, 3.4, 10.6, 13.9
 _LETTERS_A_LINE = 25
-_STATE_COLOURS = {State.NORMAL: WHITE, State.NEW: SKY, State.REAPPEAR: SKY}
+_STATE_COLOURS = {State.OCCLUDED: AMBER, State.REAPPEAR: SKY}
+_HEADCOUNT_LETTERS = 20
 
 
 def clock(seconds: float) -> str:
@@ -41,25 +43,28 @@ class Panel:
     def draw(self, image: np.ndarray, result: Result) -> None:
         size = type_size((image.shape[1], image.shape[0]))
         tracks = sorted((t for t in result.tracks if t.state != State.EXIT), key=lambda track: track.id)
-        states = [(track.id, track.state) for track in tracks]
+        states = [(track.id, track.kind, doing(track)) for track in tracks]
         made_from = (image.shape, result.time // _REFRESH_SECONDS, states, result.notes, tuple(self._events))
         if made_from != self._made_from:
-            rows = int(image.shape[0] * _HEIGHT_SHARE / line_height(size))
+            share = min(_HEIGHT_SHARE, _AREA_SHARE * image.shape[1] / (_WIDTH * size))
+            rows = max(2, int(image.shape[0] * share / line_height(size) - 1))  # a line's worth is margins
             self._picture, self._made_from = self._compose(result, tracks, size, rows), made_from
             self._corner.choose(image, self._picture, result, margin=size // 2)
         show_through = _SHOW_THROUGH_OVER_OBJECT if self._corner.covers_an_object else _SHOW_THROUGH
         paste(image, self._picture, *self._corner.place, show_through=show_through)
 
     def _compose(self, result: Result, tracks: list[Track], size: int, rows: int) -> np.ndarray:
-        notes = [line for note in result.notes[:rows] for line in _wrapped(note)][: rows // 3]
-        events = list(self._events)[::-1][: rows // 4]
-        room = max(1, rows - 2 - len(notes) - len(events))
-        listed = tracks if len(tracks) <= room else tracks[: room - 1]
+        """A small picture has room for the headcount and the notes only; then come events and the table."""
+        notes = [line for note in result.notes[:rows] for line in _wrapped(note)][: max(2, rows // 3)]
+        events = list(self._events)[::-1][: max(rows > 1 + len(notes), rows // 4)]
+        room = rows - 2 - len(notes) - len(events)
+        listed = tracks if len(tracks) <= room else tracks[: max(room - 1, 0)]
         sheet = _Sheet(size, rows + 3)
-        sheet.write(f"{len(tracks)} object{'s' * (len(tracks) != 1)}", 0.5, WHITE, bold=True)
+        heading = next(text for text in headcount(tracks) if len(text) <= _HEADCOUNT_LETTERS)
+        sheet.write(heading, 0.5, WHITE, bold=True)
         sheet.write_to(clock(result.time), _HEADING, GREY)
         sheet.next_line()
-        if tracks:
+        if listed:
             sheet.rule()
             _track_table(sheet, listed, len(tracks) - len(listed))
         if notes:
@@ -80,14 +85,14 @@ class Panel:
 def _track_table(sheet: "_Sheet", tracks: list[Track], unlisted: int) -> None:
     state_column = max(_STATE, _ID + 0.4 + 0.62 * max((len(str(track.id)) for track in tracks), default=0))
     sheet.write("id", _ID, GREY)
-    sheet.write("state", state_column, GREY)
+    sheet.write("doing", state_column, GREY)
     sheet.write_to("m/s", _PACE, GREY)
     sheet.write_to("dir", _HEADING, GREY)
     sheet.next_line()
     for track in tracks:
         sheet.swatch(colour_of(track.id))
         sheet.write(str(track.id), _ID, colour_of(track.id), bold=True)
-        sheet.write(track.state, state_column, _STATE_COLOURS.get(track.state, AMBER))
+        sheet.write(doing(track), state_column, _STATE_COLOURS.get(track.state, WHITE))
         sheet.write_to(f"{track.speed:.1f}", _PACE, WHITE)
         sheet.write_to(f"{round(track.heading) % 360}°" if track.speed >= _STILL else "-", _HEADING, WHITE)
         sheet.next_line()

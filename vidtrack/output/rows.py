@@ -5,12 +5,13 @@ import io
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from vidtrack.records import NO_BOX, Event, Result, State
 from vidtrack.text.cells import safe_cell
 
-TRACKS_HEADER = "time,id,x,y,frame,left,top,width,height,state,speed,heading\n"
+TRACKS_HEADER = "time,id,x,y,frame,left,top,width,height,state,speed,heading,kind,activity\n"
 RELATIONS_HEADER = "start,end,relation,id_a,id_b,probability\n"
 ROUTINES_HEADER = "time,id,step,step_probability,routine,routine_probability\n"
 
@@ -29,9 +30,16 @@ def track_rows(result: Result) -> str:
     return "".join(
         f"{result.time:.3f},{track.id},{track.position[0]:.3f},{track.position[1]:.3f},{result.number},"
         f"{',,,' if track.box == NO_BOX else _BOX % track.box},"
-        f"{track.state},{track.speed:.2f},{round(track.heading, 1) % 360:.1f}\n"
+        f"{track.state},{track.speed:.2f},{round(track.heading, 1) % 360:.1f},"
+        f"{_kind_cell(track.kind)},{track.activity or ''}\n"
         for track in result.tracks
     )
+
+
+@lru_cache(maxsize=256)
+def _kind_cell(kind: str | None) -> str:
+    """A table's own word for a kind may hold anything."""
+    return _csv([[safe_cell(kind)]]).removesuffix("\n") if kind else ""
 
 
 def routine_rows(result: Result) -> str:

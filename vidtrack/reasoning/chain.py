@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
+from vidtrack.reasoning.activities.reasoner import ActivityReasoner
 from vidtrack.reasoning.floor import FloorPlacer
+from vidtrack.reasoning.pedestrians import WithoutVehicles
 from vidtrack.records import Reasoner, Result
 from vidtrack.scene import Scene
 from vidtrack.settings import Settings
@@ -27,11 +29,12 @@ class Reasoning:
         # Identities come first, so that the later stages speak of persons.
         wanted: list[tuple[str, bool, Callable[[Settings, Scene], Reasoner]]] = [
             ("identities", settings.identities.enabled, self._identities),
+            ("activities", True, self._activities),
             ("relations", settings.relations.enabled, self._relations),
             ("routines", settings.routines.model is not None, self._routines),
             ("zones", True, self._zones),
         ]
-        built_from = {name: (getattr(settings, name), scene) for name, on, _ in wanted if on}
+        built_from = {name: (getattr(settings, name, None), scene) for name, on, _ in wanted if on}
         self._stages = {
             name: self._stages[name]
             if self._built_from.get(name) == built_from[name]
@@ -58,10 +61,14 @@ class Reasoning:
 
         return IdentityReasoner(settings.identities, scene, seed=settings.seed)
 
+    def _activities(self, settings: Settings, scene: Scene) -> Reasoner:
+        return ActivityReasoner(people=settings.relations.model != "ships")
+
     def _relations(self, settings: Settings, scene: Scene) -> Reasoner:
         from vidtrack.reasoning.relations.reasoner import RelationReasoner
 
-        return RelationReasoner(settings.relations, self.floor, seed=settings.seed)
+        stage = RelationReasoner(settings.relations, self.floor, seed=settings.seed)
+        return WithoutVehicles(stage) if settings.relations.model == "pedestrians" else stage
 
     def _routines(self, settings: Settings, scene: Scene) -> Reasoner:
         from vidtrack.reasoning.routines.reasoner import RoutineReasoner

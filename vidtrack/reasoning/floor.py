@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vidtrack.detection.size_model import SizeModel
+from vidtrack.kinds import kind_of
 from vidtrack.records import NO_BOX, Box, Point, Result, Size, State, Track
 from vidtrack.scene import Scene
 
@@ -27,7 +28,7 @@ class _Step(NamedTuple):
 
 
 class FloorPlacer:
-    """Uses the scene's control points, or else takes the usual object to be as tall as a person."""
+    """Uses the scene's control points, or else takes its scale from the height of people."""
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
@@ -73,7 +74,7 @@ class FloorPlacer:
             whole = (
                 left > 1 and top > 1 and left + width < self._size[0] - 1 and top + height < self._size[1] - 1
             )
-            if whole and track.state is State.NORMAL:
+            if whole and track.state is State.NORMAL and kind_of(track) == "person":
                 self._sizes.observe(track.id, result.time, top + height, width, height)
         share, self._time = min((result.time - self._time) / DRIFT_SECONDS, 1), result.time
         if self._sizes.line and self._line:

@@ -1,12 +1,13 @@
 """The tables of a scene file: the floor, zones and lines."""
 
 import unicodedata
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
+from vidtrack.kinds import Kind
 from vidtrack.records import Point
 from vidtrack.scene import homography, polygons
 from vidtrack.settings.section import Section
@@ -35,8 +36,16 @@ def _tidy_name(name: str) -> str:
     return name
 
 
+def _listed(kinds: Any) -> Any:
+    words = [kinds] if isinstance(kinds, str) else kinds
+    return (
+        [w.strip().lower() if isinstance(w, str) else w for w in words] if isinstance(words, list) else words
+    )
+
+
 Place = Annotated[Point, BeforeValidator(_pair), AfterValidator(_within_limits)]
 Name = Annotated[str, AfterValidator(_tidy_name)]
+Kinds = Annotated[tuple[Kind, ...], BeforeValidator(_listed), Field(min_length=1)]
 
 
 class Floor(Section):
@@ -82,6 +91,15 @@ class Zone(Section):
     entrance: bool = False
     hidden: float = Field(default=0.0, ge=0, le=1)  # the chance of being unseen there; true is 1
     neighbours: tuple[Name, ...] | None = None  # None: the zones that it touches
+    kinds: Kinds | None = None  # those that it counts; None: all
+    one_way: Place | None = None  # the direction that is allowed
+
+    @field_validator("one_way")
+    @classmethod
+    def _points_somewhere(cls, way: Point | None) -> Point | None:
+        if way == (0, 0):
+            raise ValueError("this is no direction; [1, 0] is to the right and [0, 1] is down")
+        return way
 
     @field_validator("polygon")
     @classmethod
@@ -108,6 +126,8 @@ class Line(Section):
     name: Name
     start: Place = Field(alias="from")
     end: Place = Field(alias="to")
+    kinds: Kinds | None = None  # those that it counts; None: all
+    one_way: Literal["in", "out"] | None = None  # the direction that is allowed
 
     @model_validator(mode="after")
     def _has_length(self) -> Self:

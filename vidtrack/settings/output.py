@@ -15,3 +15,4 @@ class OutputSettings(Section):
     particles: bool = False
     zones: bool = True
     mask: bool = False
+    states: bool = False  # every state in the labels, and not only occluded and reappear

@@ -7,7 +7,7 @@ from vidtrack.monitor.config import EVENT_TYPES, AlertRule
 from vidtrack.reasoning.zones.visits import counted_zones
 from vidtrack.text.messages import quoted, suggestion
 
-_OF_PLACES = {"enter", "leave", "loiter", "cross"}
+_OF_PLACES = {"enter", "leave", "loiter", "wrong_way", "cross"}
 
 
 def unknown_places(rules: Sequence[AlertRule], tasks: Mapping[str, Assignment]) -> Iterator[str]:
@@ -49,6 +49,8 @@ def _possible(task: Assignment) -> Iterator[tuple[str, str]]:
         absent |= {"step", "routine", "unusual"}
     yield from ((type, "") for type in EVENT_TYPES if type not in absent)
     yield from (("cross", line.name) for line in scene.lines)
+    one_way = [line.name for line in scene.lines if line.one_way] + [z.name for z in scene.zones if z.one_way]
+    yield from (("wrong_way", name) for name in one_way)
     for zone in counted_zones(scene):
         yield from ((type, zone.name) for type in ("enter", "leave", "left_behind"))
         if zone.loiter_after:

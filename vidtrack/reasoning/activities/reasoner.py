@@ -52,7 +52,9 @@ class ActivityReasoner:
                     events.append(Event(result.time, result.number, type, (track.id,), details))
             activity = None if mover.gait is None else (OF_PEOPLE if person else OF_THE_REST)[mover.gait]
             tracks.append(replace(track, activity=activity))
-        self._movers = {id: mover for id, mover in self._movers.items() if result.time - mover.seen < FORGET_AFTER}
+        self._movers = {
+            id: mover for id, mover in self._movers.items() if result.time - mover.seen < FORGET_AFTER
+        }
         return replace(result, tracks=tuple(tracks), events=tuple(events))
 
     def _changes(

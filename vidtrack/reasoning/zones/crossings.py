@@ -1,10 +1,14 @@
-"""Counting the crossings of one line."""
+"""The crossings of one line."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from vidtrack.kinds import Kind
 from vidtrack.reasoning.zones.footing import Footing
+from vidtrack.reasoning.zones.visits import Change
 from vidtrack.records import Point
+from vidtrack.scene import Line
 
 
 @dataclass(slots=True)
@@ -14,8 +18,8 @@ class _Approach:
     passes: int = 0  # since then, steps between the line's ends: +1 for each inwards, -1 for each outwards
 
 
-class LineCounter:
-    """Counts an object that was clear of one side, passed between the ends, and is clear of the other.
+class Crossings:
+    """Finds an object that was clear of one side, passed between the ends, and is clear of the other.
 
     A line drawn from left to right counts downwards as `in`.
     """
@@ -23,7 +27,6 @@ class LineCounter:
     def __init__(self, start: Point, end: Point) -> None:
         self._start, self._end = start, end
         self._approaches: dict[int, _Approach] = {}
-        self.counts: Counter[str] = Counter()
 
     def step(self, id: int, footing: Footing) -> str | None:
         """The direction of the crossing that this step completes, if any."""
@@ -38,9 +41,7 @@ class LineCounter:
         approach.cleared, approach.passes = side, 0
         if not crossed:
             return None
-        direction = "in" if side > 0 else "out"
-        self.counts[direction] += 1
-        return direction
+        return "in" if side > 0 else "out"
 
     def forget(self, id: int) -> None:
         self._approaches.pop(id, None)
@@ -50,6 +51,33 @@ class LineCounter:
 
     def _between_ends(self, before: Point, after: Point) -> bool:
         return _turn(before, after, self._start) * _turn(before, after, self._end) <= 0
+
+
+class LineCounter:
+    """A line that counts some kinds only keeps an object's crossings until its kind is known."""
+
+    def __init__(self, line: Line, mirrored: bool) -> None:
+        self.line = line
+        self.counts: Counter[str] = Counter()
+        self._crossings = Crossings(line.end, line.start) if mirrored else Crossings(line.start, line.end)
+        self._uncounted: dict[int, list[str]] = defaultdict(list)
+
+    def step(self, id: int, footing: Footing, kind: Kind | None) -> Iterator[Change]:
+        line = self.line
+        if direction := self._crossings.step(id, footing):
+            self._uncounted[id].append(direction)
+        if line.kinds and kind is None:
+            return
+        for direction in self._uncounted.pop(id, ()):
+            if not line.kinds or kind in line.kinds:
+                self.counts[direction] += 1
+                yield "cross", {"line": line.name, "direction": direction, "count": self.counts[direction]}
+                if line.one_way not in (None, direction):
+                    yield "wrong_way", {"line": line.name, "direction": direction}
+
+    def forget(self, id: int) -> None:
+        self._crossings.forget(id)
+        self._uncounted.pop(id, None)
 
 
 def _turn(a: Point, b: Point, c: Point) -> float:

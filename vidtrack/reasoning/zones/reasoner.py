@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from vidtrack.kinds import Kind, kind_of
 from vidtrack.reasoning.zones.crossings import LineCounter
 from vidtrack.reasoning.zones.footing import Statures, footing_of
 from vidtrack.reasoning.zones.left_behind import LeftObjects
+from vidtrack.reasoning.zones.one_way import OneWayZone
 from vidtrack.reasoning.zones.visits import Change, ZoneVisits, counted_zones
 from vidtrack.records import Event, Result, State, Track
-from vidtrack.scene import Scene
+from vidtrack.scene import Scene, Zone
 from vidtrack.settings.zones import ZoneSettings
 
 FORGET_AFTER = 30.0  # seconds after which a track that vanished without an exit is taken to have gone
@@ -21,12 +23,8 @@ class ZoneReasoner:
         self._margin, self._scene = settings.margin, scene
         self._zones = [ZoneVisits(zone, settings.settle) for zone in counted_zones(scene)]
         # `in` is defined in the picture, whichever way the floor's axes turn.
-        self._lines = {
-            line.name: LineCounter(line.end, line.start)
-            if _mirrored(scene)
-            else LineCounter(line.start, line.end)
-            for line in scene.lines
-        }
+        self._lines = [LineCounter(line, _mirrored(scene)) for line in scene.lines]
+        self._one_way = [OneWayZone(zone, zone.one_way) for zone in counted_zones(scene) if zone.one_way]
         self._left = LeftObjects(settings.left_after) if settings.left_after else None
         self._statures = Statures()
         self._last_present: dict[int, float] = {}
@@ -55,18 +53,24 @@ class ZoneReasoner:
 
     def _step(self, track: Track, result: Result) -> Iterator[Change]:
         footing = footing_of(track, self._scene, result.size, self._margin)
+        kind = kind_of(track)
         for visits in self._zones:
-            if change := visits.step(track.id, footing, result.time):
+            counted = _counts(visits.zone, kind) or track.id in visits  # a visit that has begun is finished
+            if counted and (change := visits.step(track.id, footing, result.time)):
                 yield change
-        for name, line in self._lines.items():
-            if direction := line.step(track.id, footing):
-                yield "cross", {"line": name, "direction": direction, "count": line.counts[direction]}
+        for counter in self._lines:
+            yield from counter.step(track.id, footing, kind)
+        for way in self._one_way:
+            if _counts(way.zone, kind) and way.step(track.id, footing_of(track, self._scene, result.size, 1)):
+                yield "wrong_way", {"zone": way.zone.name}
 
     def _forget(self, id: int) -> list[Change]:
         del self._last_present[id]
         self._statures.forget(id)
-        for line in self._lines.values():
-            line.forget(id)
+        for counter in self._lines:
+            counter.forget(id)
+        for way in self._one_way:
+            way.forget(id)
         if self._left:
             self._left.forget(id)
         return [change for visits in self._zones if (change := visits.end(id))]
@@ -78,11 +82,15 @@ class ZoneReasoner:
         return {}
 
     def _totals(self) -> Iterator[str]:
-        for name, line in self._lines.items():
-            yield f"{name}: {line.counts['in']} in, {line.counts['out']} out"
+        for counter in self._lines:
+            yield f"{counter.line.name}: {counter.counts['in']} in, {counter.counts['out']} out"
         for visits in self._zones:
             if visits.occupancy:
                 yield f"{visits.zone.name}: {visits.occupancy} inside"
+
+
+def _counts(zone: Zone, kind: Kind | None) -> bool:
+    return not zone.kinds or kind in zone.kinds
 
 
 def _mirrored(scene: Scene) -> bool:

@@ -31,6 +31,9 @@ class ZoneVisits:
         self._visits: dict[int, _Visit] = {}
         self._clear_since: dict[int, float] = {}
 
+    def __contains__(self, id: int) -> bool:
+        return id in self._visits
+
     @property
     def occupancy(self) -> int:
         return sum(visit.entered for visit in self._visits.values())

@@ -9,7 +9,7 @@ export const rectangle = (width, length) => [
 
 export function shapesOf({ lines, zones, floor }) {
   return [
-    ...lines.map(({ name, from, to }) => ({ kind: "line", name, points: [from, to] })),
+    ...lines.map(({ from, to, ...keys }) => ({ kind: "line", points: [from, to], ...keys })),
     ...zones.map(({ polygon, ...keys }) => ({ kind: "zone", points: polygon, ...keys })),
     ...(floor ? [{ kind: "floor", ...floor }] : []),
   ];
@@ -18,7 +18,7 @@ export function shapesOf({ lines, zones, floor }) {
 export function drawingOf(shapes) {
   const ofKind = (wanted) => shapes.filter(({ kind }) => kind === wanted).map(({ kind, ...keys }) => keys);
   return {
-    lines: ofKind("line").map(({ name, points: [from, to] }) => ({ name, from, to })),
+    lines: ofKind("line").map(({ points: [from, to], ...keys }) => ({ from, to, ...keys })),
     zones: ofKind("zone").map(({ points, ...keys }) => ({ polygon: points, ...keys })),
     floor: ofKind("floor")[0] ?? null,
   };

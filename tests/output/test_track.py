@@ -36,7 +36,7 @@ def test_the_summary_and_closing_words_say_what_was_read_and_written(everything)
 
 def test_the_files_agree_on_where_the_object_is(everything):
     out, _ = everything
-    assert [event["type"] for event in events_in(out)] == ["new", "exit"]
+    assert [event["type"] for event in events_in(out) if event["type"] != "run"] == ["new", "exit"]
     rows = np.loadtxt(out / "tracks.txt", delimiter=",")
     assert len(rows) == len(rows_in(out / "tracks.csv")) - 1, "the exit is only in the CSV"
     (box,) = rows[rows[:, 0] == 51, 2:6]

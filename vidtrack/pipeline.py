@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from vidtrack.classification.classifier import KindClassifier
 from vidtrack.detection import priming
 from vidtrack.detection.subtractor import Subtractor
-from vidtrack.detector_check import DetectorCheck
+from vidtrack.detector_check import Blob, DetectorCheck
 from vidtrack.reasoning.chain import Reasoning
 from vidtrack.records import Detector, Frame, Picture, Result
 from vidtrack.scene import Scene
@@ -47,13 +48,14 @@ class Pipeline:
         self._samples: list[np.ndarray] = []
         self._tracker = Tracker(self.settings.tracking, self.scene)
         self._narrator = Narrator()
+        self._kinds = KindClassifier()
         self._reasoning = Reasoning(self.settings, self.scene, self.stopwatch)
         self.floor = self._reasoning.floor
         self.configure()
 
     def process(self, frame: Frame) -> Result:
         """The result for this frame, from it and earlier frames alone."""
-        return self._reasoning.process(self._track(frame).result)
+        return self._reason(self._track(frame).result)
 
     def run(self, source: Source, keep_pictures: bool = True) -> Generator[Result, None, None]:
         """A result for each frame. On a recording, later frames are used to improve them."""
@@ -68,7 +70,7 @@ class Pipeline:
                 # The later stages take half as long when their code stays in the processor's cache.
                 accounts = chain.from_iterable(batched(accounts, _FRAMES_AT_A_STRETCH))
             results = (account.result for account in accounts) if causal else with_hindsight(accounts)
-            yield from map(self._reasoning.process, results)
+            yield from map(self._reason, results)
         self.detector_check.warn()
 
     def relearn(self) -> None:
@@ -91,6 +93,7 @@ class Pipeline:
 
     def _track(self, frame: Frame, keep_picture: bool = True) -> Account:
         picture, mask = self._reduced(frame.picture), None
+        blobs: Sequence[Blob] = ()
         if self._detector:
             with self.stopwatch("detection"):
                 blobs = self.detector_check.checked(frame, self._detector(frame))
@@ -104,11 +107,17 @@ class Pipeline:
                 gone = self._tracker.update(frame, picture, foreground)
             with self.stopwatch("learning"):
                 subtractor.learn(mask := foreground.mask, self._tracker.shielded(), frame.time)
+        self._kinds.see(frame, picture, blobs)
         with self.stopwatch("states"):
             regions, targets = self._tracker.regions, self._tracker.targets
             account = self._narrator.tell(frame, regions, targets, gone, mask, keep_picture)
         self.detector_check.note(account.result)
         return account
+
+    def _reason(self, result: Result) -> Result:
+        with self.stopwatch("kinds"):
+            result = self._kinds.process(result)
+        return self._reasoning.process(result)
 
     def _subtractor_for(self, picture: np.ndarray, time: float) -> Subtractor:
         if self._subtractor is None or self._subtractor.shape != picture.shape:

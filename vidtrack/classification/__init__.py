@@ -1,0 +1,1 @@
+"""What kind of object each track is."""

@@ -28,7 +28,13 @@ CAMERAS = {
         "tracking/caviar-walk1 tracking/caviar-walk3",
         "tracking/doorway-2 tracking/doorway-4 tracking/doorway-6",
         "tracking/tud-stadtmitte tracking/tud-campus",
-        *["tracking/towncentre", "tracking/kitti-17", "masks/pedestrians", "masks/pets2006", "masks/ibm-lobby"],
+        *[
+            "tracking/towncentre",
+            "tracking/kitti-17",
+            "masks/pedestrians",
+            "masks/pets2006",
+            "masks/ibm-lobby",
+        ],
         *["masks/standing-still", "clips/thermal", "clips/passageway", "clips/night-drive"],
     ],
     "vehicle": [
@@ -49,7 +55,9 @@ def true_tracks(scene):
     elif scene.startswith("masks"):
         with av.open(DATA / scene / "truth.mkv") as masks:
             for number, frame in enumerate(masks.decode(video=0), 1):
-                tracks[number] = linked_blobs(frame.to_ndarray(format="gray"), tracks[number - 1], 100 * number)
+                tracks[number] = linked_blobs(
+                    frame.to_ndarray(format="gray"), tracks[number - 1], 100 * number
+                )
     return tracks
 
 
@@ -83,7 +91,9 @@ class Recording:
             scored = [track.state != "exit" for track in result.tracks]
             if truth:
                 true = truth[result.number]
-                jittered = [Box(*(t.box + random.normal(0, JITTER, 4) * (t.box[2:] * 2)).tolist()) for t in true]
+                jittered = [
+                    Box(*(t.box + random.normal(0, JITTER, 4) * (t.box[2:] * 2)).tolist()) for t in true
+                ]
                 tracks = tuple(replace(track, box=box) for track, box in zip(true, jittered, strict=True))
                 fitted_on = of_truth.sample(replace(result, tracks=tracks), luma)
                 shared = overlaps([track.box for track in result.tracks], [track.box for track in true])
@@ -92,7 +102,9 @@ class Recording:
                 examples[id] += [sample.cues] * bool(sample.cues)
             self.steps.append((replace(result, frame=None, mask=np.zeros(0)), samples, scored))
         # The classifier decides by the mean of a track's samples so far.
-        means = [np.cumsum(cues, 0) / np.arange(1, len(cues) + 1)[:, None] for cues in examples.values() if cues]
+        means = [
+            np.cumsum(cues, 0) / np.arange(1, len(cues) + 1)[:, None] for cues in examples.values() if cues
+        ]
         self.examples = np.vstack([np.empty((0, len(Cues._fields))), *means])
 
     def said(self, model):
@@ -145,7 +157,9 @@ def main(recordings=None):
             print(camera, shares(said[camera], kind).round(2))
         pooled = shares(sum(said.values(), Counter()), kind)
         mean = np.mean([shares(seconds, kind) for seconds in said.values()], axis=0)
-        rows.append((f"{kind}, {len(cameras)}", *(f"{a:.1%} ({b:.1%})" for a, b in zip(pooled, mean, strict=True))))
+        rows.append(
+            (f"{kind}, {len(cameras)}", *(f"{a:.1%} ({b:.1%})" for a, b in zip(pooled, mean, strict=True)))
+        )
     publish("kinds", ["Kind, cameras", "Right", "Taken for the other", "Unsure or `other`"], rows)
 
 

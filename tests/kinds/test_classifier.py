@@ -41,7 +41,12 @@ def classified(figure, step=4, blob=None, foreground=True, frames=50, classifier
 
 @pytest.mark.parametrize(
     ("figure", "step", "said"),
-    [(walker, 4, ["person"]), (walker, 0, ["person"]), (car, 4, [None, "vehicle"]), (car, 0, [None, "other"])],
+    [
+        (walker, 4, ["person"]),
+        (walker, 0, ["person"]),
+        (car, 4, [None, "vehicle"]),
+        (car, 0, [None, "other"]),
+    ],
 )
 def test_shape_and_motion_give_the_kind(figure, step, said):
     tracks = classified(figure, step)
@@ -66,7 +71,9 @@ def test_boxes_without_a_class_or_a_foreground_give_no_estimate():
     assert classified(car, blob={"confidence": 0.9}, foreground=False)[-1].kind_probability is None
 
 
-@pytest.mark.parametrize("box", [Box(-50, -50, 20, 20), Box(400, 10, 30, 30), Box(20, 45, 1, 1), Box(200, 80, 30, 30)])
+@pytest.mark.parametrize(
+    "box", [Box(-50, -50, 20, 20), Box(400, 10, 30, 30), Box(20, 45, 1, 1), Box(200, 80, 30, 30)]
+)
 def test_a_box_that_holds_nothing_has_no_cues(box):
     luma, _ = car(10)
     assert cues_of(box, (0, 0), (320, 120), luma, cv2.compare(luma, 0, cv2.CMP_GT)) is None

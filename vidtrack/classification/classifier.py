@@ -65,7 +65,9 @@ class KindClassifier:
                 self._add_sample(belief, samples[track.id])
             if (track.id in samples or track.id in votes) and (belief.samples or belief.votes):
                 belief.decide(self._prior())
-            tracks.append(replace(track, kind=belief.kind, kind_probability=belief.probability, label=belief.label))
+            tracks.append(
+                replace(track, kind=belief.kind, kind_probability=belief.probability, label=belief.label)
+            )
             if track.state is State.EXIT:
                 del self._beliefs[track.id]
                 self._sampler.forget(track.id)

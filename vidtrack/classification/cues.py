@@ -64,7 +64,7 @@ def _average(image: np.ndarray, left: int, top: int, step: int, cells: np.ndarra
 
 @helper
 def _outline(inside: np.ndarray) -> tuple[float, complex]:
-    """The share of the cells that it fills, and its long axis, whose length is 0 for a disc and 1 for a line."""
+    """The share of the cells that it fills, and its long axis, of length 0 for a disc and 1 for a line."""
     mass, centre, squares, spread = 1e-9, 0j, 0j, 0.0
     for y in range(inside.shape[0]):
         for x in range(inside.shape[1]):

@@ -44,7 +44,9 @@ class Sampler:
 
     def _is_due(self, id: int, time: float) -> bool:
         path = self._paths.get(id)
-        return not path or time - path.time >= (FIRST_SECONDS if path.samples < FIRST_SAMPLES else LATER_SECONDS)
+        return not path or time - path.time >= (
+            FIRST_SECONDS if path.samples < FIRST_SAMPLES else LATER_SECONDS
+        )
 
     def _sample(self, track: Track, result: Result, luma: np.ndarray) -> Sample:
         time, centre, size = result.time, _centre(track.box), max(math.hypot(*track.box[2:]), 1.0)
@@ -54,7 +56,9 @@ class Sampler:
         path.travel = max(path.travel, math.dist(centre, path.start) / size)
         path.time, path.centre, path.samples = time, centre, path.samples + 1
         assert result.size and result.mask is not None
-        return Sample(cues_of(track.box, velocity, result.size, luma, result.mask), path.travel, time - path.born)
+        return Sample(
+            cues_of(track.box, velocity, result.size, luma, result.mask), path.travel, time - path.born
+        )
 
 
 def _centre(box: Box) -> Point:

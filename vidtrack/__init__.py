@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 
 # Imported on first use, so that `vidtrack --help` does not wait for NumPy, OpenCV and numba.
 _HOMES = {
+    "Annotator": "output.public",
     "Blob": "records",
     "Box": "records",
     "Detector": "records",
@@ -20,6 +21,7 @@ _HOMES = {
     "Pipeline": "pipeline",
     "Relation": "records",
     "Result": "records",
+    "ResultWriter": "output.public",
     "Routine": "records",
     "Scene": "scene",
     "Settings": "settings",
@@ -30,11 +32,15 @@ _HOMES = {
     "load_scene": "scene",
     "load_settings": "settings",
     "open_video": "video.source",
+    "to_dataframe": "output.public",
 }
 __all__ = list(_HOMES)
 
 if TYPE_CHECKING:  # the same names, for editors and type checkers
     from vidtrack.errors import InputError as InputError
+    from vidtrack.output.public import Annotator as Annotator
+    from vidtrack.output.public import ResultWriter as ResultWriter
+    from vidtrack.output.public import to_dataframe as to_dataframe
     from vidtrack.pipeline import Pipeline as Pipeline
     from vidtrack.reasoning.identities.reasoner import IdentityReasoner as IdentityReasoner
     from vidtrack.records import Blob as Blob

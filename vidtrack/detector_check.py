@@ -2,8 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Iterable
 
+from vidtrack.detection.answers import as_blobs
 from vidtrack.records import Blob, Detector, Frame, Result, Size
 
 _SHARE = 0.2  # of the boxes; fewer are a detector's slips
@@ -24,9 +24,9 @@ class DetectorCheck:
         self._size: Size | None = None
         self._tracked = False
 
-    def checked(self, frame: Frame, blobs: Iterable[Blob]) -> list[Blob]:
-        """The blobs, less those that hold NaN or infinity."""
-        self._size, blobs = frame.picture.size, list(blobs)
+    def checked(self, frame: Frame, answer: object) -> list[Blob]:
+        """The answer's blobs, less those that hold NaN or infinity."""
+        self._size, blobs = frame.picture.size, as_blobs(answer)
         for blob in blobs:
             self._count(blob, self._size)
         if blobs:

@@ -134,9 +134,9 @@ class Result:
 
 
 class Detector(Protocol):
-    """Anything that turns a frame into blobs."""
+    """Anything that turns a frame into blobs, a supervision `Detections` or an array of corners."""
 
-    def __call__(self, frame: Frame, /) -> Sequence[Blob]: ...
+    def __call__(self, frame: Frame, /) -> Sequence[Blob] | Any: ...
 
 
 class Reasoner(Protocol):

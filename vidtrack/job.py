@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from vidtrack import heap
+from vidtrack.clock_time.clock import NO_CLOCK, Clock, time_zone
+from vidtrack.clock_time.finding import find_clock
 from vidtrack.errors import InputError
 from vidtrack.output.destination import Destination
 from vidtrack.records import Detector
@@ -19,6 +21,7 @@ from vidtrack.settings import Settings
 from vidtrack.video.source import is_camera, open_video
 
 if TYPE_CHECKING:
+    from vidtrack.output.clips import Clips
     from vidtrack.output.window import Window
 
 DEFAULT_FOLDER = Path("out")
@@ -38,6 +41,9 @@ class JobOptions:
     start: float = 0.0
     duration: float | None = None
     fps: float | None = None
+    clips: bool = False
+    clock: str | None = None  # as --clock
+    timezone: str | None = None
 
 
 def track_source(
@@ -77,6 +83,8 @@ class Job:
         self._pipeline = Pipeline(settings, scene=self._scene, detector=_detector(options))
         self._pipeline.detector_check.quiet = True  # the summary has its findings
         if is_camera(source):
+            if options.clips or options.clock:
+                raise InputError("--clips and --clock are for recordings; vidtrack watch records a camera")
             from vidtrack.warm_up import warm_up
 
             warm_up()
@@ -84,6 +92,13 @@ class Job:
             source, start=options.start, duration=options.duration, fps=options.fps, settings=settings.stream
         )
         self.name = self._source.name
+        self._clips = self._wanted_clips() if options.clips else None
+        self._clip_files: list[str] = []
+        try:
+            self._clock = self._find_clock()
+        except InputError:
+            self._source.close()
+            raise
 
     def __enter__(self) -> Self:
         return self
@@ -108,6 +123,7 @@ class Job:
             try:
                 with stack.pop_all(), self._tending(destination, progress):
                     self._track(destination)
+                self._cut_clips(destination, progress)
             except InputError as error:
                 with suppress(InputError):  # the disk may be what failed
                     destination.summarise(**self._facts(destination, "failed", str(error)))
@@ -126,10 +142,37 @@ class Job:
                 if self._source.live:
                     self._pass_on_camera_events(destination)
                 destination.write(result)
+                if self._clips:
+                    self._clips.write(result)
                 if self._stopping:
                     self._source.close()
                     break
         self._pass_on_camera_events(destination)
+
+    def _find_clock(self) -> Clock | None:
+        source, options = self._source, self._options
+        if source.live:
+            return Clock(source.epoch or time.time(), "computer", time_zone(options.timezone))
+        length = source.start + (source.report.expected_seconds or 0.0)
+        return find_clock(
+            Path(source.name), options.clock, options.timezone, seconds=length, warn=source.report.warn
+        )
+
+    def _wanted_clips(self) -> Clips:
+        from vidtrack.output.clips import Clips
+
+        return Clips(Path(self.name), self._scene, self._settings.output, self._options.fps)
+
+    def _cut_clips(self, destination: Destination, progress: Progress | None) -> None:
+        if self._clips and self._out:
+            report = self._source.report
+
+            def reached(seconds: float) -> None:
+                if progress:
+                    progress(seconds - self._source.start, report.expected_seconds)
+
+            with destination.stopwatch("clips"):
+                self._clip_files = self._clips.cut(self._out, self._clock, report.warn, reached)
 
     @contextmanager
     def _tending(self, destination: Destination, progress: Progress | None) -> Iterator[None]:
@@ -191,6 +234,7 @@ class Job:
             video=wanted.video,
             masks=wanted.masks,
             report=wanted.report,
+            clock=self._clock,
         )
 
     def _facts(self, destination: Destination, ended: str | None, *warnings: str) -> dict[str, Any]:
@@ -207,7 +251,8 @@ class Job:
             "source": source.name,
             "live": source.live,
             "start": source.start,
-            "epoch": source.epoch,
+            **(self._clock.facts() if self._clock else NO_CLOCK),
+            "files": self._clip_files,
             "detections": self._options.detections and str(self._options.detections),
             "floor": "calibrated" if self._pipeline.floor.calibrated else "estimated",
             "ended": ended,

@@ -75,7 +75,7 @@ def test_a_large_batch_links_to_the_reports_that_do_not_fit(tmp_path, tab, monke
     video = crossing(tmp_path / "a.mkv")
     failed = Outcome("bad.mp4", "bad.mp4", error=MARKUP), tmp_path / "bad.mp4"
     videos = [failed, tracked(video, tmp_path / "first"), tracked(video, tmp_path / MARKUP)]
-    tab.goto(page.write_page(tmp_path, "batch", videos).as_uri())
+    tab.goto(page.write_page(tmp_path, "batch", videos, Scene(), []).as_uri())
     assert tab.locator("tbody .status").all_inner_texts() == ["failed", "done", "done"]
     assert MARKUP in tab.locator("tbody tr").first.inner_text()
     assert tab.locator("section h2").all_inner_texts() == ["first done"]

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import count
 from pathlib import Path
 
@@ -12,17 +12,19 @@ from vidtrack.batch.receipt import Receipt, Stamp, stamp_of
 from vidtrack.batch.recipe import Recipe
 from vidtrack.batch.task import UNFINISHED, Task
 from vidtrack.output.report.digest import PAGE_FILE
+from vidtrack.output.report.tables import TABLES
 
 TABLE_FILE = "batch.csv"
+OWN_FILES = (TABLE_FILE, PAGE_FILE, *TABLES)
 _NAME_BYTES = 200  # leaves room for a tag within the 255 of most file systems
 
 
-def plan(sources: Sequence[Path], out: Path, recipe: Recipe) -> list[Task]:
+def plan(sources: Mapping[Path, Recipe], out: Path) -> list[Task]:
     """`out` must exist."""
     stamps = {source: stamp_of(source) for source in sources}
     receipts = {path.name: Receipt.read(path) for path in sorted(out.iterdir())}
     names = _folders_held(stamps, receipts)
-    taken = {_folded(name) for name in (TABLE_FILE, PAGE_FILE, UNFINISHED, *receipts)}
+    taken = {_folded(name) for name in (*OWN_FILES, UNFINISHED, *receipts)}
     for source in (source for source in sources if source not in names):
         if source.name in receipts and not receipts[source.name] and _is_abandoned(out / source.name, source):
             names[source] = source.name
@@ -30,8 +32,10 @@ def plan(sources: Sequence[Path], out: Path, recipe: Recipe) -> list[Task]:
         else:
             names[source] = next(name for name in _names_for(source) if _folded(name) not in taken)
             taken.add(_folded(names[source]))
-    fingerprint = recipe.fingerprint()
-    return [Task(source, stamps[source], out / names[source], recipe, fingerprint) for source in sources]
+    return [
+        Task(source, stamps[source], out / names[source], recipe, recipe.fingerprint())
+        for source, recipe in sources.items()
+    ]
 
 
 def _folders_held(stamps: dict[Path, Stamp], receipts: dict[str, Receipt | None]) -> dict[Path, str]:

@@ -72,4 +72,6 @@ def absolute(path: Path) -> Path:
 
 
 def _is_ours(path: Path) -> bool:
+    if path.parent.name == "clips":
+        return path.parent.with_name("clips.csv").exists()
     return path.name in _OUR_VIDEOS and path.with_name("summary.json").exists()

@@ -13,6 +13,7 @@ from typing import Any
 
 from vidtrack.batch.receipt import Receipt, Stamp, stamp_of, sync
 from vidtrack.batch.recipe import Recipe
+from vidtrack.clock_time.finding import find_clock
 from vidtrack.errors import InputError
 from vidtrack.job import track_source
 from vidtrack.output.folder import writing
@@ -38,9 +39,12 @@ class Task:
         if not receipt.files_are_whole(self.folder):
             return None
         try:
-            return self._outcome(json.loads((self.folder / "summary.json").read_bytes()), reused=True)
+            summary = json.loads((self.folder / "summary.json").read_bytes())
         except (OSError, ValueError):
             return None
+        if "clock" not in summary and (clock := find_clock(self.source)):  # from a release without clocks
+            summary |= clock.facts()
+        return self._outcome(summary, reused=True)
 
     def run(self, progress: Callable[[], object] = lambda: None) -> Outcome:
         """Never raises: whatever goes wrong concerns this recording alone.
@@ -97,7 +101,7 @@ class Task:
 
     def _put_in_place(self, draft: Path) -> None:
         """Earlier results stay until new ones are whole, and files that users added stay for good."""
-        sizes = {path.name: path.stat().st_size for path in sorted(draft.iterdir())}
+        sizes = {name: path.stat().st_size for name, path in _files_in(draft).items()}
         for name in sizes:
             sync(draft / name)
         receipt = Receipt(source=str(self.source), stamp=self.stamp, recipe=self.fingerprint, files=sizes)
@@ -110,10 +114,11 @@ class Task:
             raise InputError(f"another batch took {self.folder} meanwhile; run this one again")
         outdated = earlier.files if earlier else {}
         receipt.model_copy(update={"recipe": None, "files": outdated | sizes}).write(self.folder)
-        for path in self.folder.iterdir():
-            if path.name in outdated.keys() - sizes.keys():
+        for name, path in _files_in(self.folder).items():
+            if name in outdated and name not in sizes:
                 path.unlink()
         for name in sizes:
+            (self.folder / name).parent.mkdir(exist_ok=True)
             (draft / name).replace(self.folder / name)
         receipt.write(self.folder)
 
@@ -121,6 +126,10 @@ class Task:
         # Ten thousand copies of the settings would only fill the memory.
         brief = {key: value for key, value in summary.items() if key != "settings"}
         return Outcome(self.folder.name, str(self.source), brief, reused=reused)
+
+
+def _files_in(folder: Path) -> dict[str, Path]:
+    return {path.relative_to(folder).as_posix(): path for path in sorted(folder.rglob("*")) if path.is_file()}
 
 
 @cache

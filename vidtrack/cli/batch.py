@@ -14,6 +14,7 @@ import typer
 from vidtrack.batch.stall import DEFAULT_TIMEOUT
 from vidtrack.cli import options, track
 from vidtrack.cli.imports import ignoring_current_folder
+from vidtrack.clock_time.clock import ORIGIN_WORDS
 from vidtrack.errors import InputError
 
 if TYPE_CHECKING:
@@ -32,6 +33,10 @@ Scheduler = Annotated[
 Timeout = Annotated[
     float,
     typer.Option("--timeout", metavar="S", help="Seconds without progress before a worker is given up."),
+]
+Camera = Annotated[
+    str | None,
+    typer.Option("--camera", metavar="NAME", help="Report all recordings as this one camera's."),
 ]
 _ROW = "{:<10} {:>10} {:>8} {:>6}  {}"
 
@@ -54,6 +59,10 @@ def batch(
     fps: track.Fps = None,
     causal: options.Causal = False,
     timeout: Timeout = DEFAULT_TIMEOUT,
+    clips: track.Clips = False,
+    clock: track.ClockTime = None,
+    timezone: track.TimeZone = None,
+    camera: Camera = None,
 ) -> None:
     """Track many recordings. Run it again to do only what is missing or has changed."""
     if workers and scheduler:
@@ -72,7 +81,17 @@ def batch(
             settings, relations=relations, identities=identities, routines=routines, causal=causal
         ),
         load_scene(scene) if scene else Scene(),
-        JobOptions(video=not no_video, masks=masks, report=True, start=start, duration=duration, fps=fps),
+        JobOptions(
+            video=not no_video,
+            masks=masks,
+            report=True,
+            start=start,
+            duration=duration,
+            fps=fps,
+            clips=clips,
+            clock=clock,
+            timezone=timezone,
+        ),
     )
     search = Search(paths)
     if search.passed_over:
@@ -84,8 +103,9 @@ def batch(
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), closing(work.run(workers, scheduler, timeout)) as finishing:
         _show_progress(finishing, len(work.pending))
-    outcomes = work.conclude()
+    outcomes = work.conclude(camera)
     _show_table(outcomes)
+    _show_clocks(outcomes)
     print(f"Report: {_printable(str(out / 'report.html'))}")
     if all(outcome.status == "failed" for outcome in outcomes):
         raise InputError(f"no recording gave results: {_printable(outcomes[0].error)}")
@@ -117,6 +137,14 @@ def _show_table(outcomes: Sequence[Outcome]) -> None:
     reused = sum(outcome.reused for outcome in outcomes)
     tally = ", ".join(f"{count} {status}" for status, count in sorted(statuses.items()))
     print(f"{tally}; {reused} kept from an earlier run." if reused else f"{tally}.")
+
+
+def _show_clocks(outcomes: Sequence[Outcome]) -> None:
+    origins = Counter(outcome.summary.get("clock_from") or "" for outcome in outcomes if not outcome.error)
+    if undated := origins.pop("", 0):
+        print(f"No clock time for {undated}, which the report's days leave out; give --clock.")
+    for origin, count in origins.items():
+        print(f"Clock time for {count} from {ORIGIN_WORDS[origin]}.")
 
 
 def _printable(text: str) -> str:

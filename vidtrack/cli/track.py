@@ -14,6 +14,7 @@ import typer
 
 from vidtrack import heap
 from vidtrack.cli import options, process
+from vidtrack.clock_time.clock import ORIGIN_WORDS, Clock, written
 from vidtrack.errors import InputError
 
 if TYPE_CHECKING:
@@ -47,6 +48,22 @@ Duration = Annotated[float | None, typer.Option("--duration", metavar="S", help=
 Fps = Annotated[
     float | None, typer.Option("--fps", metavar="N", help="The frame rate of stills, a raw file or a webcam.")
 ]
+Clips = Annotated[bool, typer.Option("--clips", help="Cut the stretches with activity into clips/.")]
+ClockTime = Annotated[
+    str | None,
+    typer.Option(
+        "--clock",
+        metavar="TIME",
+        help="When the recording begins, such as '2026-03-02 14:00'. Or where to read that: name, metadata, "
+        "or a pattern for the name such as %d.%m.%Y_%H%M. Default: the name, or else the metadata.",
+    ),
+]
+TimeZone = Annotated[
+    str | None,
+    typer.Option(
+        "--timezone", metavar="ZONE", help="Such as Europe/Berlin or +01:00. Default: this computer's."
+    ),
+]
 Size = Annotated[str | None, typer.Option("--size", metavar="WxH", help="The size to ask of a webcam.")]
 
 
@@ -68,6 +85,9 @@ def track(
     fps: Fps = None,
     size: Size = None,
     causal: options.Causal = False,
+    clips: Clips = False,
+    clock: ClockTime = None,
+    timezone: TimeZone = None,
 ) -> None:
     """Track the moving objects in a recording or from a camera."""
     if not source and not show:
@@ -86,7 +106,7 @@ def track(
         from vidtrack.job import DEFAULT_FOLDER, Job, JobOptions
         from vidtrack.scene import load_scene
 
-        if out is None and (masks or report or not show):
+        if out is None and (masks or report or clips or not show):
             out = DEFAULT_FOLDER
         wanted = JobOptions(
             video=not no_video,
@@ -97,6 +117,9 @@ def track(
             start=start,
             duration=duration,
             fps=fps,
+            clips=clips,
+            clock=clock,
+            timezone=timezone,
         )
         job = Job(source or "0", out, chosen, load_scene(scene) if scene else None, wanted)
     with job, _on_stop_signal(_asking_once(job.stop)), _progress_bar(job.name) as progress:
@@ -165,6 +188,8 @@ def _say_what_was_done(summary: dict[str, Any], out: Path | None, keepsakes: lis
         f"read {summary['seconds']:.1f} s{f' of {expected:.1f} s' if expected else ''} "
         f"in {elapsed:.1f} s ({summary['frames'] / max(elapsed, 1e-3):.0f} frames a second)."
     )
+    if (clock := Clock.from_summary(summary)) and not summary["live"]:
+        print(f"The recording begins {written(clock.at(0))}, from {ORIGIN_WORDS[clock.origin]}.")
     if summary["live"]:
         dropped, reconnects = summary["dropped"], summary["reconnects"]
         print(f"{_counted(dropped, 'frame')} dropped, {_counted(reconnects, 'reconnection')}.")

@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Protocol
 
+from vidtrack.clock_time.clock import Clock
 from vidtrack.output.files import TEXT_FILES, ResultFiles
 from vidtrack.output.folder import prepare_folder
 from vidtrack.output.privacy import with_private_blanked
@@ -39,10 +40,12 @@ class Destination:
         video: bool,
         masks: bool,
         report: bool,
+        clock: Clock | None,
     ) -> None:
         self.stopwatch = Stopwatch()
         self.needs_pictures = folder is not None and (video or report)
         self._folder, self._settings, self._scene, self._source = folder, settings, scene, source
+        self._clock = clock
         self._files: ResultFiles | None = None
         self._report: Sink | None = None
         self._sinks: list[Sink] = []
@@ -53,7 +56,7 @@ class Destination:
         if folder is not None:
             prepare_folder(folder, self._pictures, inputs)
             with ExitStack() as opened:
-                self._files = opened.enter_context(ResultFiles(folder, settings, inputs=inputs))
+                self._files = opened.enter_context(ResultFiles(folder, settings, inputs=inputs, clock=clock))
                 self._tally = self._files.tally
                 for name in self._pictures:
                     sink = self._open(folder / name)
@@ -79,10 +82,10 @@ class Destination:
     def write_events(self, events: Sequence[Event]) -> None:
         (self._files.write_events if self._files else self._tally.add_events)(events)
 
-    def summarise(self, warnings: list[str], **facts: Any) -> dict[str, Any]:
+    def summarise(self, warnings: list[str], files: Sequence[str] = (), **facts: Any) -> dict[str, Any]:
         if self._files is None or self._folder is None:
             return self._tally.summary(warnings=warnings, files=[], **facts)
-        names = [*self._pictures, *([REPORT_DATA] if self._report else []), *self._files.names]
+        names = [*self._pictures, *([REPORT_DATA] if self._report else []), *files, *self._files.names]
         others = (name for name in (VIDEO, MASKS, REPORT, ROUTINE_PLOT, *TEXT_FILES) if name not in names)
         if stale := [name for name in others if (self._folder / name).exists()]:
             warnings = [*warnings, f"left from an earlier run, and not part of this one: {', '.join(stale)}"]
@@ -100,7 +103,7 @@ class Destination:
         if path.name == REPORT:
             from vidtrack.output.report.writer import ReportWriter
 
-            return ReportWriter(path.parent)
+            return ReportWriter(path.parent, self._scene, self._clock)
         if path.name == ROUTINE_PLOT:
             from vidtrack.output.routine_plot import RoutinePlot
 

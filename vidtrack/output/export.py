@@ -57,7 +57,7 @@ class AnnotatedVideo(_Export):
         with self._stopwatch("draw"):
             image = self._overlay.draw(result)
         with self._stopwatch("encode"):
-            self._writer.write(_encodable(image), result.time)
+            self._writer.write(encodable(image), result.time)
 
 
 class MaskVideo(_Export):
@@ -73,7 +73,7 @@ class MaskVideo(_Export):
                 self._writer.write(mask, result.time, result.size)
 
 
-def _encodable(image: np.ndarray) -> np.ndarray:
+def encodable(image: np.ndarray) -> np.ndarray:
     height, width = image.shape[:2]
     if (scale := _LONGEST_SIDE / max(width, height)) >= 1:
         return image

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self
 
+from vidtrack.clock_time.clock import Clock
 from vidtrack.output import rows
 from vidtrack.output.folder import prepare_folder, writing
 from vidtrack.output.lines import LineFile
@@ -32,9 +33,14 @@ class ResultFiles:
     """Tracks, events, relations, routines and the summary. None of `inputs` is ever overwritten."""
 
     def __init__(
-        self, folder: Path, settings: Settings | None = None, *, inputs: Iterable[str | Path | None] = ()
+        self,
+        folder: Path,
+        settings: Settings | None = None,
+        *,
+        inputs: Iterable[str | Path | None] = (),
+        clock: Clock | None = None,
     ) -> None:
-        self._folder = Path(folder)
+        self._folder, self._clock = Path(folder), clock
         settings = settings or Settings()
         prepare_folder(self._folder, TEXT_FILES, inputs)
         self._files: dict[str, LineFile] = {}
@@ -71,13 +77,13 @@ class ResultFiles:
             if ended or (result.relations and result.time >= self._drafted + _DRAFT_SECONDS):
                 self._file("relations.csv").append(ended, draft=self._spans.open_rows())
                 self._drafted = result.time
-            self._files["events.jsonl"].append(rows.event_rows(result.events))
+            self._files["events.jsonl"].append(rows.event_rows(result.events, self._clock))
         self.tally.add(result)
 
     def write_events(self, events: Sequence[Event]) -> None:
         """Events that belong to no result, such as a camera's own."""
         with self._lock:
-            self._files["events.jsonl"].append(rows.event_rows(events))
+            self._files["events.jsonl"].append(rows.event_rows(events, self._clock))
         self.tally.add_events(events)
 
     def write_summary(self, **facts: Any) -> dict[str, Any]:

@@ -1,8 +1,9 @@
 """The folder that results go to, and what to say when it cannot take them."""
 
+import csv
 import errno
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -16,6 +17,12 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise cannot_write(path, error) from None
+
+
+def write_csv(path: Path, header: str, rows: Iterable[Sequence[object]]) -> None:
+    with writing(path), path.open("w", newline="", encoding="utf-8", errors="replace") as file:
+        file.write(f"{header}\n")
+        csv.writer(file, lineterminator="\n").writerows(rows)
 
 
 def cannot_write(path: Path, error: OSError) -> InputError:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+from vidtrack.clock_time.clock import Clock
 from vidtrack.records import NO_BOX, Event, Result, State
 from vidtrack.text.cells import safe_cell
 
@@ -67,9 +68,10 @@ def event_object(event: Event) -> dict[str, Any]:
     return common | {key: value for key, value in event.details.items() if key not in common}
 
 
-def event_rows(events: Iterable[Event]) -> str:
+def event_rows(events: Iterable[Event], clock: Clock | None = None) -> str:
+    objects = (event_object(e) | ({"clock": clock.text_at(e.time)} if clock else {}) for e in events)
     # `default` is for NumPy's numbers and arrays.
-    return "".join(json.dumps(event_object(event), default=lambda v: v.tolist()) + "\n" for event in events)
+    return "".join(json.dumps(event, default=lambda v: v.tolist()) + "\n" for event in objects)
 
 
 @dataclass(slots=True)

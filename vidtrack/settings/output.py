@@ -6,7 +6,7 @@ from vidtrack.settings.section import Section
 
 
 class OutputSettings(Section):
-    """What the overlay shows."""
+    """What the overlay shows, and how much of a recording a clip keeps."""
 
     panel: bool = True
     trails: bool = True
@@ -16,3 +16,5 @@ class OutputSettings(Section):
     zones: bool = True
     mask: bool = False
     states: bool = False  # every state in the labels, and not only occluded and reappear
+    clip_before: float = Field(default=2.0, ge=0, le=3600)  # seconds
+    clip_after: float = Field(default=2.0, ge=0, le=3600)

@@ -83,10 +83,10 @@ def _pictures_in(folder: Path) -> list[Path]:
     files = [path for path in files if not path.name.startswith(".")]
     if not files:
         raise InputError(f"{folder} holds no pictures: for a folder of videos, use vidtrack batch")
-    return sorted(files, key=_number_order)
+    return sorted(files, key=number_order)
 
 
-def _number_order(path: Path) -> tuple[list[str | int], str]:
+def number_order(path: Path) -> tuple[list[str | int], str]:
     parts = re.split(r"(\d+)", path.stem.casefold())
     return [int(part) if place % 2 else part for place, part in enumerate(parts)], path.name
 

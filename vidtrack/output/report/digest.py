@@ -1,6 +1,8 @@
 """What a report shows of one video. It is stored as report.json, from which batch builds its own page."""
 
-from typing import Literal
+from datetime import date
+from pathlib import Path
+from typing import Literal, Self
 
 from pydantic import BaseModel, Field
 
@@ -34,3 +36,9 @@ class Digest(BaseModel):
     timeline: Timeline = Timeline()
     heat_map: Jpeg | None = None
     visits: list[Visit] = []
+    backdrop: Jpeg | None = None  # the heat map's picture without the heat
+    heat: dict[date, list[tuple[int, int, float]]] = {}  # row, column and seconds, for each local day
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        return cls.model_validate_json((folder / DIGEST_FILE).read_bytes())

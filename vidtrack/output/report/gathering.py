@@ -2,18 +2,23 @@
 
 import base64
 import math
+from collections import defaultdict
+from datetime import date
+from typing import Any
 
 import cv2
 import numpy as np
 
+from vidtrack.clock_time.clock import Clock
 from vidtrack.output.report.digest import Jpeg, Timeline, Visit
 from vidtrack.records import Box, Result, State
 
 MOST_VISITS = 2000
+HEAT_CELLS = 120
 _MOST_STEPS = 300
 _THUMBNAIL = (160, 120)
 _HEAT_MAP = (640, 480)
-_HEAT_CELLS = 120
+_LONGEST_FRAME = 2.0  # seconds; a longer step is a pause in the recording
 _BETTER_VIEW = 1.3  # a view must beat the last by this much, as each costs a full-size picture
 
 
@@ -37,13 +42,15 @@ class Activity:
 
 
 class HeatMap:
-    """Where objects stood, over the emptiest picture of the scene."""
+    """For how long objects stood where, on each local day, and the emptiest picture of the scene."""
 
-    def __init__(self) -> None:
-        self._heat = np.zeros((_HEAT_CELLS, _HEAT_CELLS), np.float64)
+    def __init__(self, clock: Clock | None = None) -> None:
+        self._clock = clock
+        self._days: defaultdict[date | None, np.ndarray] = defaultdict(_no_heat)
         self._backdrop: np.ndarray | None = None
         self._backdrop_objects = math.inf
         self._frames = self._backdrop_frame = 0
+        self._time = math.inf
 
     def add(self, result: Result) -> None:
         if not (result.frame and result.size):
@@ -54,21 +61,41 @@ class HeatMap:
         if len(result.tracks) < self._backdrop_objects + is_due:
             self._backdrop = _fitted(result.frame.picture.bgr(), _HEAT_MAP)
             self._backdrop_objects, self._backdrop_frame = len(result.tracks), self._frames
+        seconds, self._time = min(max(result.time - self._time, 0), _LONGEST_FRAME), result.time
+        if not result.tracks:
+            return
+        heat = self._days[self._clock.at(result.time).date() if self._clock else None]
         for track in result.tracks:
             foot = track.box.left + track.box.width / 2, track.box.top + track.box.height
-            x, y = (int(_HEAT_CELLS * at / side) for at, side in zip(foot, result.size, strict=True))
-            self._heat[min(max(y, 0), _HEAT_CELLS - 1), min(max(x, 0), _HEAT_CELLS - 1)] += 1
+            x, y = (int(HEAT_CELLS * at / side) for at, side in zip(foot, result.size, strict=True))
+            heat[min(max(y, 0), HEAT_CELLS - 1), min(max(x, 0), HEAT_CELLS - 1)] += seconds
 
-    def picture(self) -> Jpeg | None:
+    def parts(self) -> dict[str, Any]:
+        """Its fields of the digest."""
         if self._backdrop is None:
-            return None
-        heat = cv2.resize(cv2.GaussianBlur(self._heat, (0, 0), 1.5), self._backdrop.shape[1::-1])
-        # The root keeps paths visible beside a place where somebody stood for long.
-        level = np.sqrt(heat / max(heat.max(), 1e-9))
-        colours = cv2.applyColorMap((255 * level).astype(np.uint8), cv2.COLORMAP_PLASMA)
-        grey = cv2.cvtColor(self._backdrop, cv2.COLOR_BGR2GRAY)[..., None]
-        opacity = np.clip(4 * level, 0, 0.8)[..., None]
-        return _jpeg((opacity * colours + (1 - opacity) * grey).astype(np.uint8))
+            return {}
+        backdrop = _jpeg(cv2.cvtColor(self._backdrop, cv2.COLOR_BGR2GRAY))
+        cells = {
+            day: [(*cell, round(heat[*cell], 2)) for cell in np.argwhere(heat).tolist()]
+            for day, heat in self._days.items()
+            if day
+        }
+        picture = heat_picture(sum(self._days.values(), _no_heat()), backdrop)
+        return {"heat_map": picture, "backdrop": backdrop, "heat": cells}
+
+
+def heat_picture(seconds: np.ndarray, backdrop: Jpeg) -> Jpeg:
+    grey = cv2.imdecode(np.frombuffer(base64.b64decode(backdrop.base64), np.uint8), cv2.IMREAD_COLOR)
+    heat = cv2.resize(cv2.GaussianBlur(seconds, (0, 0), 1.5), (backdrop.width, backdrop.height))
+    # The root keeps paths visible beside a place where somebody stood for long.
+    level = np.sqrt(heat / max(heat.max(), 1e-9))
+    colours = cv2.applyColorMap((255 * level).astype(np.uint8), cv2.COLORMAP_PLASMA)
+    opacity = np.clip(4 * level, 0, 0.8)[..., None]
+    return _jpeg((opacity * colours + (1 - opacity) * grey).astype(np.uint8))
+
+
+def _no_heat() -> np.ndarray:
+    return np.zeros((HEAT_CELLS, HEAT_CELLS))
 
 
 class Gallery:

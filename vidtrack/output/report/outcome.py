@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from vidtrack.clock_time.clock import Clock
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -16,6 +18,10 @@ class Outcome:
     @property
     def status(self) -> Literal["done", "incomplete", "failed"]:
         return "failed" if self.error else "done" if self.summary["complete"] else "incomplete"
+
+    @property
+    def clock(self) -> Clock | None:
+        return Clock.from_summary(self.summary)
 
     @property
     def notes(self) -> list[str]:

@@ -1,0 +1,1 @@
+"""When a recording was made: from `--clock`, its name or its metadata."""

@@ -57,7 +57,8 @@ def cut(video, out, active=ACTIVE, scene=None, fps=None):
         ("open-gop.mp4", f"{H264}:open-gop=1:b-adapt=0", False, ".mp4"),
         ("hevc.mp4", "-c:v libx265 -x265-params keyint=20:scenecut=0:log-level=none", False, ".mp4"),
         ("late.ts", f"{H264} -c:a aac -output_ts_offset 5000", True, ".mp4"),
-        ("g711.mov", f"{H264} -c:a pcm_alaw", True, ".mkv"),
+        ("g711.mov", f"{H264} -c:a pcm_alaw", True, ".mov"),
+        ("g711.mkv", f"{H264} -c:a pcm_mulaw", True, ".mov"),
         ("b-frames.mkv", f"{H264} -c:a aac", True, ".mkv"),
         ("xvid.avi", "-c:v mpeg4 -g 20 -c:a pcm_s16le", True, ".avi"),
         ("bare.h264", f"{H264}:bframes=0", False, ".mp4"),
@@ -82,7 +83,7 @@ def test_clips_hold_the_very_same_pictures_and_the_sound(tmp_path, name, options
 
 
 def test_stretches_that_share_a_keyframe_share_a_clip(tmp_path):
-    rows, _ = cut(made(tmp_path / "a.mp4", "-c:v libx264 -g 1000"), tmp_path)
+    rows, _ = cut(made(tmp_path / "a.mp4", f"{H264}:keyint=1000"), tmp_path)
     assert [(row["file"], row["ids"]) for row in rows] == [("a_00h00m00s.mp4", "1 2 3")]
 
 

@@ -1,5 +1,6 @@
 """Cutting spans out of a recording by copying its packets, in one pass and with no loss."""
 
+import io
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
@@ -19,7 +20,7 @@ from vidtrack.video.guarded import GuardedFile
 from vidtrack.video.reader import Reader
 
 _MP4_CODECS = {"h264", "hevc", "av1", "vp9", "mpeg4", "aac", "mp3"}  # those that players expect there
-_SUFFIXES = {"mp4": ".mp4", "matroska": ".mkv", "avi": ".avi"}
+_SUFFIXES = {"mp4": ".mp4", "matroska": ".mkv", "avi": ".avi", "mov": ".mov"}
 
 Namer = Callable[[float, str], Path]  # from a clip's start and suffix
 
@@ -131,7 +132,7 @@ class _ClipFile:
         self._zero = start * pace + reader.origin  # the file's timestamp that becomes 0
         sources: list[Stream] = [reader.stream, *filter(None, [sound.stream])]
         form = _format_for(
-            reader.container.format.name, [s.codec_context.name for s in sources if s.codec_context]
+            reader.container.format.name, {s.codec_context.name for s in sources if s.codec_context}
         )
         self._path = name(max(start, 0.0), _SUFFIXES[form])
         self._draft = self._path.with_name(f".{self._path.name}.part")
@@ -168,8 +169,11 @@ class _ClipFile:
         self._output.mux(packet)
 
 
-def _format_for(source: str, codecs: Iterable[str]) -> str:
-    """AVI lacks the times of showing, and Matroska those of decoding, so each stays what it is."""
+def _format_for(source: str, codecs: set[str]) -> str:
+    """AVI lacks the times of showing, and Matroska those of decoding, so each stays what it is if it can."""
     if source == "avi":
         return "avi"
-    return "mp4" if set(codecs) <= _MP4_CODECS and "matroska" not in source else "matroska"
+    if codecs <= _MP4_CODECS and "matroska" not in source:
+        return "mp4"
+    with av.open(io.BytesIO(), "w", "matroska") as trial:
+        return "matroska" if codecs <= trial.supported_codecs else "mov"  # as for cameras' G.711 sound

@@ -14,7 +14,7 @@ from vidtrack.cli import process
 from vidtrack.errors import InputError
 
 # Each is a function, or a group of functions, of the same name in the module of the same name.
-COMMANDS = ("track", "watch", "batch", "relate", "learn", "infer", "evaluate")
+COMMANDS = ("track", "watch", "batch", "draw", "relate", "learn", "infer", "evaluate")
 UNUSABLE_INPUT = 2
 
 

@@ -1,0 +1,1 @@
+"""`vidtrack draw`: the monitor's zone editor, on a picture of a recording."""

@@ -18,7 +18,7 @@ from vidtrack.reasoning.activities.model import shipped
 from vidtrack.reasoning.activities.pace import PaceMeter
 from vidtrack.reasoning.activities.reasoner import OF_PEOPLE, ActivityReasoner, next_gait
 from vidtrack.shipped import shipped_model
-from vidtrack.text.mot import read_mot
+from vidtrack.tables.mot import read_mot
 
 GAITS = {"inactive": 0, "active": 0, "walking": 1, "running": 2}
 # The videos that have labels: the sequence, and its frame that the video begins with.

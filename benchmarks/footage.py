@@ -11,7 +11,7 @@ from vidtrack.detection.boxes import BoxesFromFile
 from vidtrack.evaluation.masks import score_masks
 from vidtrack.evaluation.matching import mot_rows
 from vidtrack.evaluation.tracking import score_tracks
-from vidtrack.text.mot import read_mot
+from vidtrack.tables.mot import read_mot
 
 ALTERATIONS = ("mirrored", "reversed", "rescaled", "grey", "half-rate")
 RESCALE = 0.7

@@ -18,7 +18,7 @@ from vidtrack.classification.model import KindModel
 from vidtrack.classification.sampling import Sampler
 from vidtrack.overlap import overlaps
 from vidtrack.shipped import shipped_model
-from vidtrack.text.mot import read_mot
+from vidtrack.tables.mot import read_mot
 
 # A line for each camera or set-up. Everything that moves in a scene is taken to be of its kind.
 CAMERAS = {

@@ -8,7 +8,7 @@ from benchmarks.measure import DATA, publish
 from vidtrack import Pipeline, Result, Scene, Settings, open_video
 from vidtrack.reasoning.zones.reasoner import ZoneReasoner
 from vidtrack.settings.zones import ZoneSettings
-from vidtrack.text.tracks import read_tracks
+from vidtrack.tables.tracks import read_tracks
 
 FOOTAGE = DATA / "tracking" / "pets09-s2l1"
 # In pixels, across the walkways.

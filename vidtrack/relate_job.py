@@ -18,7 +18,7 @@ from vidtrack.reasoning.relations.tally import Tally
 from vidtrack.records import NO_BOX, Result, Size, State
 from vidtrack.scene import Scene
 from vidtrack.settings import Settings
-from vidtrack.text.tracks import NoIdentities, read_observations, read_tracks
+from vidtrack.tables.tracks import NoIdentities, read_observations, read_tracks
 
 
 @dataclass(frozen=True)

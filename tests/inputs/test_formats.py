@@ -11,8 +11,8 @@ import vidtrack
 from tests.inputs.dialects import TABLE_FORMS, refusal, saved
 from vidtrack.detection.boxes import BoxesFromFile
 from vidtrack.evaluation.files import score_files
-from vidtrack.text.mot import read_mot
-from vidtrack.text.tracks import read_tracks
+from vidtrack.tables.mot import read_mot
+from vidtrack.tables.tracks import read_tracks
 
 SIZE = (400, 200)
 BOXES = [(2, 1, 40, 50, 20, 100, 0.75), (2, 3, 200, 0, 80, 50, 0.5), (10, 1, 44, 50, 20, 100, 0.25)]

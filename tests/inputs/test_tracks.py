@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from tests.inputs.dialects import ENCODINGS, TABLE_FORMS, refusal, saved
 from vidtrack.errors import InputError
 from vidtrack.records import NO_BOX, Box
+from vidtrack.tables.mot import read_mot
+from vidtrack.tables.table import read_table
+from vidtrack.tables.tracks import NoIdentities, read_observations, read_tracks
 from vidtrack.text import limits
 from vidtrack.text.cells import safe_cell
 from vidtrack.text.decode import read_text
-from vidtrack.text.mot import read_mot
-from vidtrack.text.table import read_table
-from vidtrack.text.tracks import NoIdentities, read_observations, read_tracks
 
 HEADER = "time,id,x,y\n"
 CSV = HEADER + "0,1,8.457,3.5\n0.4,1,9.126,3.75\n0.4,2,-1.5,1234.25\n0.8,2,-1.25,1234.5\n"

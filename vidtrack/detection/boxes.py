@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from vidtrack.records import Blob, Box, Frame, Size
-from vidtrack.text.formats import in_fractions
-from vidtrack.text.mot import read_mot
-from vidtrack.text.sequence import info_beside
+from vidtrack.tables.formats import in_fractions
+from vidtrack.tables.mot import read_mot
+from vidtrack.tables.sequence import info_beside
 
 
 class BoxesFromFile:

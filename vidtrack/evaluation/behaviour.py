@@ -12,7 +12,7 @@ from vidtrack.evaluation.matching import FRAME, ID, Boxes, match_frames, mot_row
 from vidtrack.evaluation.rules import counted_rows
 from vidtrack.evaluation.true_states import COVER, Moment, true_behaviour
 from vidtrack.records import Result, State
-from vidtrack.text.tracks import DEFAULT_FPS
+from vidtrack.tables.tracks import DEFAULT_FPS
 
 TOLERANCE = 1.0  # seconds between a found moment and the true one
 _FLICKER = 0.25  # seconds

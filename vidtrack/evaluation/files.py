@@ -14,11 +14,11 @@ from vidtrack.evaluation.matching import BOX, rows_of, true_rows_of
 from vidtrack.evaluation.rules import benchmark_of
 from vidtrack.evaluation.tracking import score_tracks
 from vidtrack.records import Event, Result
+from vidtrack.tables.formats import in_fractions
+from vidtrack.tables.sequence import info_beside
+from vidtrack.tables.tracks import read_tracks
 from vidtrack.text.decode import read_text
-from vidtrack.text.formats import in_fractions
 from vidtrack.text.messages import problem
-from vidtrack.text.sequence import info_beside
-from vidtrack.text.tracks import read_tracks
 
 _VIDEOS = (".mkv", ".avi", ".mp4", ".mov")
 _STILLS = (".png", ".bmp")

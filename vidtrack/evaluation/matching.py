@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from vidtrack.records import Result, State
-from vidtrack.text.formats import NO_CLASS
+from vidtrack.tables.formats import NO_CLASS
+from vidtrack.tables.mot import read_mot, read_truth
+from vidtrack.tables.observations import NO_ID
 from vidtrack.text.messages import problem
-from vidtrack.text.mot import read_mot, read_truth
-from vidtrack.text.sightings import NO_ID
 
 FRAME, ID, BOX, FLAG, CLASS = 0, 1, slice(2, 6), 6, 7
 LEAST_IOU = 0.5

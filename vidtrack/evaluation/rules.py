@@ -6,7 +6,7 @@ import numpy as np
 
 from vidtrack.errors import InputError
 from vidtrack.evaluation.matching import CLASS, FLAG
-from vidtrack.text.formats import NO_CLASS, PEDESTRIAN
+from vidtrack.tables.formats import NO_CLASS, PEDESTRIAN
 from vidtrack.text.messages import quoted
 
 _PERSON_ON_VEHICLE, _UNMOTORISED_VEHICLE, _STATIC_PERSON, _DISTRACTOR, _REFLECTION = 2, 6, 7, 8, 12

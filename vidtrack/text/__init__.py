@@ -1,1 +1,1 @@
-"""Reading the text files that users hand us, however their editor or spreadsheet saved them."""
+"""What all of users' text files share: decoding, limits, TOML, validation and the wording of faults."""

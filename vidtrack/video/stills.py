@@ -11,7 +11,7 @@ import av
 
 from vidtrack.errors import InputError
 from vidtrack.records import Frame, Picture
-from vidtrack.text.sequence import seqinfo_keys, seqinfo_number
+from vidtrack.tables.sequence import seqinfo_keys, seqinfo_number
 from vidtrack.video.base import TOLERATED_LOSS, Source, Span
 from vidtrack.video.container import DECODER_LIMITS, STILL_CODECS
 from vidtrack.video.decoded import LARGEST_SIDE, DecodedPicture

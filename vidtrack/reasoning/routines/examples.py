@@ -15,10 +15,10 @@ from vidtrack.reasoning.routines.places import sightings
 from vidtrack.scene import Scene
 from vidtrack.scene.parts import Name
 from vidtrack.settings.section import Section
+from vidtrack.tables.table import read_table
+from vidtrack.tables.tracks import read_tracks
 from vidtrack.text.messages import problem, quoted
-from vidtrack.text.table import read_table
 from vidtrack.text.toml import read_toml
-from vidtrack.text.tracks import read_tracks
 from vidtrack.text.validation import validated
 
 _RESERVED = f"{UNUSUAL!r} is kept for paths that fit nothing; give the routine another name"

@@ -15,7 +15,7 @@ from vidtrack.reasoning.relations.learning.table import fit_tables
 from vidtrack.reasoning.relations.model import RelationModel
 from vidtrack.records import Result
 from vidtrack.scene import Scene
-from vidtrack.text.tracks import read_tracks
+from vidtrack.tables.tracks import read_tracks
 
 _BALANCE = 0.5  # the power of its rarity by which a phase is weighted
 

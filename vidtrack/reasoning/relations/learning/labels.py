@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vidtrack.reasoning.relations.model import RelationModel
+from vidtrack.tables.table import read_table
 from vidtrack.text.decode import read_text
 from vidtrack.text.messages import problem, quoted, suggestion
-from vidtrack.text.table import read_table
 
 BESIDE_TRACKS = ("labels.csv", "groups.txt")
 # The BEHAVE data set's names. Its sides are not our roles.

@@ -11,7 +11,7 @@ import numpy as np
 from vidtrack.text.messages import quoted
 
 if TYPE_CHECKING:
-    from vidtrack.text.table import Table
+    from vidtrack.tables.table import Table
 
 HOUR, DAY = 3600, 86_400
 _CLOCK = re.compile(r"(?:(\d{1,6}):)?(\d{1,6}):([0-5]\d(?:[.,]\d+)?)(?:\s*([AP])M)?", re.IGNORECASE)

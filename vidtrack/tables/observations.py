@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vidtrack.tables.table import Table
 from vidtrack.text import limits
 from vidtrack.text.messages import quoted
-from vidtrack.text.table import Table
 
 BOX = ("left", "top", "width", "height")
 NO_ID = -1  # of a detection
@@ -18,7 +18,7 @@ _NUMBERED_NAME = re.compile(r"(\D+)(\d{1,9})")
 
 
 @dataclass(frozen=True)
-class Sightings:
+class Observations:
     """Columns in order of time, then id."""
 
     numbers: dict[str, np.ndarray]  # with "id"
@@ -31,7 +31,7 @@ class Sightings:
         return np.column_stack([*(self.numbers[name] for name in ("frame", "id", *BOX)), confidence])
 
 
-def checked_sightings(table: Table, *, detections: bool = False) -> Sightings:
+def checked_observations(table: Table, *, detections: bool = False) -> Observations:
     """The ids of `detections` mean nothing, and become NO_ID."""
     _check_ranges(table)
     clock = "time" if "time" in table.numbers else "frame"
@@ -44,7 +44,7 @@ def checked_sightings(table: Table, *, detections: bool = False) -> Sightings:
     if "frame" in numbers and (numbers["frame"] == 0).any():
         numbers["frame"] += 1
     texts = {name: [column[row] for row in order] for name, column in table.texts.items() if name != "id"}
-    return Sightings(numbers, texts, names)
+    return Observations(numbers, texts, names)
 
 
 def _check_ranges(table: Table) -> None:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import islice, product
 from pathlib import Path
 
+from vidtrack.tables.rows import Row, lines_of, split_line
 from vidtrack.text.messages import problem
-from vidtrack.text.rows import Row, lines_of, split_line
 
 # The comma comes after those that leave it free to be a decimal mark.
 _SEPARATORS = "\t;|, "

@@ -10,13 +10,13 @@ from typing import Self
 import numpy as np
 
 from vidtrack.errors import InputError
-from vidtrack.text.clocks import DAY, clock_period, clock_seconds
+from vidtrack.tables.clocks import DAY, clock_period, clock_seconds
+from vidtrack.tables.layout import Layout, find_layout
+from vidtrack.tables.numbers import NumberReader
+from vidtrack.tables.rows import Row, filled_width, rows_of
+from vidtrack.tables.sequence import SequenceInfo
 from vidtrack.text.decode import read_text
-from vidtrack.text.layout import Layout, find_layout
 from vidtrack.text.messages import problem, quoted
-from vidtrack.text.numbers import NumberReader
-from vidtrack.text.rows import Row, filled_width, rows_of
-from vidtrack.text.sequence import SequenceInfo
 
 _TIMES = ("time", "start", "end")  # columns that may be written as clock times
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from vidtrack.text.layout import Layout
+from vidtrack.tables.layout import Layout
+from vidtrack.tables.rows import Row, filled_width
 from vidtrack.text.messages import problem
-from vidtrack.text.rows import Row, filled_width
 
 MOT_COLUMNS = ("frame", "id", "left", "top", "width", "height", "confidence", "kind")
 _MOT_NEEDED = 6

@@ -9,11 +9,11 @@ import numpy as np
 
 from vidtrack.errors import InputError
 from vidtrack.records import NO_BOX, Box, Event, Result, Size, State, Track
-from vidtrack.text.formats import BOX_COLUMNS, counted_rows, in_fractions, read_track_table
+from vidtrack.tables.formats import BOX_COLUMNS, counted_rows, in_fractions, read_track_table
+from vidtrack.tables.observations import BOX, NO_ID, Observations, checked_observations
+from vidtrack.tables.sequence import info_beside
+from vidtrack.tables.table import Table
 from vidtrack.text.messages import problem
-from vidtrack.text.sequence import info_beside
-from vidtrack.text.sightings import BOX, NO_ID, Sightings, checked_sightings
-from vidtrack.text.table import Table
 
 DEFAULT_FPS = 25.0
 _NO_ID = re.compile(r"([-\u2212]1([.,]0*)?(e\+00)?|\(1\)|1-)?")
@@ -43,12 +43,12 @@ def read_tracks(
         raise NoIdentities(f"{path}: has no id column, or only the id -1 of detections; tracks need ids")
     if table.files:  # Ultralytics also saves the boxes that its tracker has not yet taken up
         table = table.only(np.array(table.texts["id"]) != str(NO_ID))
-    sightings = checked_sightings(table)
-    if (sightings.numbers["id"] == NO_ID).any():
+    observations = checked_observations(table)
+    if (observations.numbers["id"] == NO_ID).any():
         raise problem(path, None, "some rows have the id -1 of detections; give every row an id, or none")
     if notes is not None:
         notes += table.notes
-    return _results(sightings, fps, size)
+    return _results(observations, fps, size)
 
 
 def read_observations(
@@ -58,7 +58,7 @@ def read_observations(
     table, fps, size = _read(Path(path), fps, size)
     if notes is not None:
         notes += table.notes
-    return _results(checked_sightings(table, detections=True), fps, size)
+    return _results(checked_observations(table, detections=True), fps, size)
 
 
 def _read(path: Path, fps: float | None, size: Size | None) -> tuple[Table, float, Size | None]:
@@ -92,52 +92,52 @@ def _in_pixels(table: Table, size: Size | None) -> Table:
     return table
 
 
-def _results(sightings: Sightings, fps: float, size: Size | None) -> Iterator[Result]:
-    columns = sightings.numbers
+def _results(observations: Observations, fps: float, size: Size | None) -> Iterator[Result]:
+    columns = observations.numbers
     times = columns["time"] if "time" in columns else (columns["frame"] - 1) / fps
     starts = np.unique(times, return_index=True)[1].tolist()
     identified = NO_ID not in columns["id"]
-    firsts, exits = _firsts_and_exits(sightings, times) if identified else (set(), set())
-    states = _given_states(sightings) if identified else []
+    firsts, exits = _firsts_and_exits(observations, times) if identified else (set(), set())
+    states = _given_states(observations) if identified else []
     for count, (start, end) in enumerate(pairwise([*starts, len(times)]), 1):
         time, number = float(times[start]), int(columns["frame"][start]) if "frame" in columns else count
         tracks, events = [], []
         for row in range(start, end):
             state = states[row] if states else State.NEW if row in firsts else State.NORMAL
-            track = _track(sightings, row, State.EXIT if row in exits else state)
+            track = _track(observations, row, State.EXIT if row in exits else state)
             tracks.append(track)
             if row in firsts:
-                name = sightings.names.get(track.id)
+                name = observations.names.get(track.id)
                 events.append(Event(time, number, "new", (track.id,), {"name": name} if name else {}))
             if row in exits:
                 events.append(Event(time, number, "exit", (track.id,)))
         yield Result(number=number, time=time, size=size, tracks=tuple(tracks), events=tuple(events))
 
 
-def _firsts_and_exits(sightings: Sightings, times: np.ndarray) -> tuple[set[int], set[int]]:
-    ids, states = sightings.numbers["id"], sightings.texts.get("state")
+def _firsts_and_exits(observations: Observations, times: np.ndarray) -> tuple[set[int], set[int]]:
+    ids, states = observations.numbers["id"], observations.texts.get("state")
     firsts = np.unique(ids, return_index=True)[1].tolist()
     lasts = (len(ids) - 1 - np.unique(ids[::-1], return_index=True)[1]).tolist()
     exits = {row for row in lasts if times[row] < times[-1] or (states and states[row].lower() == State.EXIT)}
     return set(firsts), exits
 
 
-def _given_states(sightings: Sightings) -> list[State]:
+def _given_states(observations: Observations) -> list[State]:
     """The state column if it is ours. An exit is left to `_firsts_and_exits`, as only a last row is one."""
     known = {state.value: state for state in State} | {State.EXIT.value: State.NORMAL}
-    cells = sightings.texts.get("state", [])
+    cells = observations.texts.get("state", [])
     return (
         [known[cell.lower()] for cell in cells] if all(cell.lower() in known for cell in set(cells)) else []
     )
 
 
-def _track(sightings: Sightings, row: int, state: State) -> Track:
-    values = {name: column[row].item() for name, column in sightings.numbers.items()}
+def _track(observations: Observations, row: int, state: State) -> Track:
+    values = {name: column[row].item() for name, column in observations.numbers.items()}
     return Track(
         id=values["id"],
         state=state,
         box=Box(*(values[name] for name in BOX)) if "left" in values else NO_BOX,
         confidence=values.get("confidence", 1.0),
         position=(values.get("x", 0.0), values.get("y", 0.0)),
-        kind=sightings.texts["kind"][row] or None if "kind" in sightings.texts else None,
+        kind=observations.texts["kind"][row] or None if "kind" in observations.texts else None,
     )

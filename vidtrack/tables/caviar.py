@@ -6,11 +6,11 @@ from xml.parsers import expat
 
 import numpy as np
 
+from vidtrack.tables.numbers import NumberReader
+from vidtrack.tables.sequence import SequenceInfo
+from vidtrack.tables.table import Table
 from vidtrack.text.limits import XML_DEPTH
 from vidtrack.text.messages import problem, quoted
-from vidtrack.text.numbers import NumberReader
-from vidtrack.text.sequence import SequenceInfo
-from vidtrack.text.table import Table
 
 _SIZE = (384, 288)
 _FPS = 25.0

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from vidtrack.text.caviar import caviar_table, is_xml
-from vidtrack.text.clocks import with_plain_times
+from vidtrack.tables.caviar import caviar_table, is_xml
+from vidtrack.tables.clocks import with_plain_times
+from vidtrack.tables.headerless import headerless_layout
+from vidtrack.tables.layout import Layout, find_layout
+from vidtrack.tables.observations import BOX
+from vidtrack.tables.table import Table, is_blank, read_columns
+from vidtrack.tables.yolo import label_table
 from vidtrack.text.decode import read_text
-from vidtrack.text.headerless import headerless_layout
-from vidtrack.text.layout import Layout, find_layout
 from vidtrack.text.messages import problem
-from vidtrack.text.sightings import BOX
-from vidtrack.text.table import Table, is_blank, read_columns
-from vidtrack.text.yolo import label_table
 
 _CORNERS = ("left", "top", "right", "bottom")
 _CENTRED = ("centre_x", "centre_y", "width", "height")

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from vidtrack.tables.numbers import NumberReader
+from vidtrack.tables.observations import NO_ID
+from vidtrack.tables.table import Table
 from vidtrack.text.decode import read_text
 from vidtrack.text.limits import MODEL_BYTES
 from vidtrack.text.messages import problem, quoted
-from vidtrack.text.numbers import NumberReader
-from vidtrack.text.sightings import NO_ID
-from vidtrack.text.table import Table
 
 _NAME = re.compile(r"(.*?)(\d{1,15})\.txt", re.IGNORECASE)
 _ROW = (

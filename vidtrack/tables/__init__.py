@@ -1,0 +1,1 @@
+"""Reading users' tables of tracks, detections and labels, in the forms that other tools write them."""

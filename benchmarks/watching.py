@@ -4,9 +4,10 @@ import json
 import os
 import re
 import signal
+import sqlite3
 import subprocess
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import av
@@ -15,18 +16,19 @@ import numpy as np
 import tomlkit
 
 from benchmarks.measure import VIDTRACK
+from vidtrack.monitor.storage.schema import MIGRATIONS
 from vidtrack.video.writer import VideoWriter
 
 PATIENCE = 240.0  # seconds; enough for kernels to compile on a busy machine
 
 
-def until(condition, what="the condition"):
+def until(condition, what="the condition", pause=0.1):
     """The first true value of `condition()`."""
     deadline = time.monotonic() + PATIENCE
     while not (value := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"gave up waiting for {what}")
-        time.sleep(0.1)
+        time.sleep(pause)
     return value
 
 
@@ -39,6 +41,28 @@ def write_walker(path: Path) -> Path:
             image[100:160, max(0, left) : max(0, left + 26)] = (40, 40, 150)
             video.write(image, number / 10)
     return path
+
+
+def write_first_schema(path: Path, tracks) -> None:
+    """A store of schema 1. Each track is a camera, a start and a length, and has three events."""
+    with closing(sqlite3.connect(path)) as connection, connection:
+        connection.executescript(f"PRAGMA journal_mode = WAL; {MIGRATIONS[0]}; PRAGMA user_version = 1")
+        for id, (camera, start, seconds) in enumerate(tracks, 1):
+            for share, type, zone in ((0, "new", ""), (0.5, "enter", "till"), (1, "exit", "")):
+                kind, body = (
+                    (camera, type, zone),
+                    json.dumps({"type": type, "ids": [id], "zone": zone or None}),
+                )
+                connection.execute("INSERT OR IGNORE INTO kinds VALUES (NULL, ?, ?, ?, '')", kind)
+                connection.execute(
+                    "INSERT INTO events SELECT NULL, id, ?, NULL, NULL, ? FROM kinds "
+                    "WHERE (camera, type, zone) = (?, ?, ?)",
+                    (start + share * seconds, body, *kind),
+                )
+            summary = json.dumps({"track": id, "seconds": seconds, "zones": ["till"]})
+            connection.execute(
+                "INSERT INTO tracks VALUES (NULL, ?, ?, ?)", (camera, start + seconds, summary)
+            )
 
 
 def frames_in(file) -> int:
@@ -56,12 +80,16 @@ class Watch:
         folder.mkdir(exist_ok=True)
         (folder / "watch.toml").write_text(tomlkit.dumps(json.loads(json.dumps(config, default=str))))
 
-    def __enter__(self):
+    def launch(self) -> None:
+        """Without waiting for it to listen."""
         command = [*VIDTRACK, "watch", "--config", self.folder / "watch.toml", "--port", "0"]
         with (self.folder / "log").open("a") as log:
             self.process = subprocess.Popen(
                 command, stdout=subprocess.PIPE, stderr=log, text=True, start_new_session=True
             )
+
+    def __enter__(self):
+        self.launch()
         with self.process.stdout as output:
             address = re.search(r"http://\S+", output.readline())
         if not address:

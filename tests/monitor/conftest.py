@@ -23,6 +23,12 @@ def database(tmp_path):
         yield opened
 
 
+@pytest.fixture(scope="session")
+def new_database(tmp_path_factory):
+    """For property-based tests, which need one for each example."""
+    return lambda: closing(Database(tmp_path_factory.mktemp("store") / "vidtrack.db"))
+
+
 @pytest.fixture
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:

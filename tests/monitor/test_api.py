@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+from datetime import datetime
 from pathlib import Path
 
 import av
@@ -52,6 +53,19 @@ def test_events_come_in_pages_oldest_first(watch):
     ]
 
 
+def test_a_visit_has_a_clip_is_found_by_a_drawn_line_and_can_be_kept(watch):
+    [visit] = until(lambda: watch.every("visits", camera=CAMERA, open=False))
+    [crossing] = watch.every("events", camera=CAMERA, type="cross")
+    assert (visit["zones"], visit["seen"], visit["kept"]) == (["till", LINE], False, False)
+    assert visit["clip"]["name"] == crossing["clip"]["name"]
+    [found] = watch.every("visits", camera=CAMERA, through="0.5,0,0.5,1")
+    [met, counted] = (datetime.fromisoformat(each["clock"]) for each in (*found["passes"], crossing))
+    assert abs((met - counted).total_seconds()) < 0.6
+    assert watch.every("visits", through="0,0.1,1,0.1") == []
+    watch.http.patch("/api/visits", json={"ids": [visit["id"]], "kept": True}).raise_for_status()
+    assert [each["id"] for each in watch.every("visits", kept=True, seen=False)] == [visit["id"]]
+
+
 def test_the_stream_carries_new_events_and_resumes(watch):
     def first_event(**headers):
         with watch.http.stream("GET", "/api/events/stream", headers=headers) as stream:
@@ -85,6 +99,7 @@ def test_names_stay_text_in_spreadsheets_and_metrics(watch):
 def test_a_private_zone_is_blank_in_every_picture(watch):
     [clip] = watch.every("clips", camera=CAMERA)
     paths = ["/api/picture", "/api/picture?plain=true", clip["thumbnail"], f"{clip['thumbnail']}?at=1"]
+    paths += [watch.every("visits", camera=CAMERA)[0]["picture"]]
     pictures = [cv2.imdecode(np.frombuffer(watch.http.get(path).content, np.uint8), 0) for path in paths]
     with av.open(io.BytesIO(watch.http.get(clip["video"]).content)) as video:
         pictures += [frame.to_ndarray(format="gray") for frame in video.decode()]
@@ -101,6 +116,10 @@ def test_a_private_zone_is_blank_in_every_picture(watch):
         ("/api/events?limit=0", 400),
         ("/api/events?since=yesterday", 400),
         ("/api/counts?step=0", 400),
+        ("/api/visits?through=0.5,0.5", 400),
+        ("/api/visits?through=0,0,1,nan", 400),
+        ("/api/visits?through=0,0,1,1,1", 400),
+        ("/api/visits/99999", 404),
         ("/api/picture?camera=unknown", 404),
         ("/api/health", 200),
     ],

@@ -11,6 +11,7 @@ CAMERA, LINE, PASSWORD = "<img src=x> & co", "<b>door</b>", "open sesame"
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 DESKTOP = {"viewport": {"width": 1280, "height": 900}}
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
+PLAYING = "video => video.videoWidth == 320 && video.getVideoPlaybackQuality().totalVideoFrames > 3"
 
 expect.set_options(timeout=PATIENCE * 1000)
 
@@ -20,7 +21,14 @@ def watch(tmp_path_factory, walker):
     folder = tmp_path_factory.mktemp("page")
     (folder / "scene.toml").touch()
     camera = {"name": CAMERA, "source": walker, "loop": True, "scene": "scene.toml"}
-    with Watch(folder, PASSWORD, cameras=[camera], web={"password": PASSWORD}, clips={"longest": 4}) as watch:
+    with Watch(
+        folder,
+        PASSWORD,
+        cameras=[camera],
+        web={"password": PASSWORD},
+        clips={"longest": 4},
+        visits={"gap": 0.5},
+    ) as watch:
         yield watch
 
 
@@ -52,8 +60,8 @@ def visit(page, view):
 
 
 def spot(page, x, y):
-    page.locator("#board-picture[src]").scroll_into_view_if_needed()
-    box = page.locator("#board").bounding_box()
+    page.locator("img[src]:visible + .shapes").scroll_into_view_if_needed()
+    box = page.locator(".shapes:visible").bounding_box()
     return box["x"] + x * box["width"], box["y"] + y * box["height"]
 
 
@@ -92,10 +100,10 @@ def test_draw_a_line_see_a_crossing_counted_and_play_its_clip(page, watch):
     for _ in range(2):
         visit(page, "Events")
         page.get_by_label("Where").select_option(LINE)
+        expect(page).to_have_url(re.compile("zone="))
         expect(page.locator("#timeline")).not_to_contain_text("Came into view")
         page.locator("#timeline").get_by_role("button", name=f"Went in at {LINE}").last.click()
-        playing = "video => video.videoWidth == 320 && video.getVideoPlaybackQuality().totalVideoFrames > 3"
-        until(lambda: page.locator("video").evaluate(playing))  # noqa: B023 (called at once)
+        until(lambda: page.locator("video").evaluate(PLAYING))
         with page.expect_download(timeout=30_000) as download:
             page.get_by_role("link", name="Download the clip").click()
         assert download.value.suggested_filename.endswith(".vidtrack.mp4")
@@ -108,6 +116,47 @@ def test_draw_a_line_see_a_crossing_counted_and_play_its_clip(page, watch):
     with page.expect_download() as download:
         page.get_by_role("link", name="Download CSV").click()
     assert f"cross,{LINE},in" in download.value.path().read_text()
+
+
+@pytest.mark.parametrize("page", [DESKTOP], indirect=True)
+def test_a_visit_is_opened_kept_and_found_by_drawing_and_each_step_has_its_address(page, watch):
+    id = until(lambda: watch.every("visits", open=False))[0]["id"]
+    card = page.locator(f".visit[href$='visit={id}']")
+    expect(card).to_contain_text("New")
+    expect(card.locator("img")).to_have_js_property("naturalWidth", 320)
+    card.click()
+    until(lambda: page.locator("video").evaluate(PLAYING))
+    page.get_by_role("button", name="Keep for ever").click()
+    until(lambda: watch.every("visits", kept=True, seen=True))
+    page.reload()
+    expect(page.get_by_role("button", name="Kept for ever")).to_be_visible()
+    page.get_by_role("link", name="Its events").click()
+    expect(page.locator("#timeline")).to_contain_text("Came into view")
+    page.go_back()
+    page.get_by_role("button", name="Close").click()
+    page.get_by_label("Show").select_option("kept")
+    expect(page.locator(".visit")).to_have_count(1)
+    expect(card).not_to_contain_text("New")
+
+    page.get_by_role("button", name="Draw to search").click()
+    for ends, found in ((((0.1, 0.1), (0.9, 0.1)), 0), (((0.6, 0.2), (0.6, 0.9)), 1)):
+        page.get_by_role("button", name="Line", exact=True).click()
+        expect(page).to_have_url(re.compile("draw=line$"))
+        drag(page, *ends)
+        expect(page).to_have_url(re.compile("through="))
+        page.reload()
+        expect(page.locator("#day-count")).to_contain_text(f"{found} visit")
+    expect(card).to_contain_text("Here at")
+
+
+@pytest.mark.parametrize("page", [DESKTOP], indirect=True)
+def test_a_link_to_a_visit_outlasts_signing_in(page, watch):
+    id = until(lambda: watch.every("visits"))[0]["id"]
+    page.get_by_role("button", name="Sign out").click()
+    page.goto(f"{watch.address}#visits?visit={id}")
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_role("button", name="Sign in").click()
+    expect(page.locator("#player-note")).to_contain_text(CAMERA)
 
 
 @pytest.mark.parametrize("page", [PHONE], indirect=True)
@@ -129,7 +178,12 @@ def test_on_a_phone_a_zone_and_the_floor_are_tapped_in_and_every_view_fits(page,
     assert sum(zone.polygon, ()) == pytest.approx(sum(corners, ()), abs=0.01)
     assert scene.floor.to_metres((128, 96)) == pytest.approx((3, 2), abs=0.1)
 
-    for view, content in (("Live", ".chip"), ("Events", "#timeline .event"), ("Counts", ".column")):
+    for view, content in (
+        ("Visits", ".visit"),
+        ("Live", ".chip"),
+        ("Events", "#timeline .event"),
+        ("Counts", ".column"),
+    ):
         visit(page, view)
         expect(page.locator(content).first).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth") == PHONE["viewport"]["width"]

@@ -95,10 +95,10 @@ def test_spooled_writes_are_stored_once_and_before_a_migration(tmp_path, monkeyp
         len(MIGRATIONS), [[("INSERT INTO tracks VALUES (NULL, 'a', 1, '')", ())]]
     )
     for module in (database_module, database_file):
-        monkeypatch.setattr(module, "MIGRATIONS", (*MIGRATIONS, "ALTER TABLE tracks RENAME TO paths"))
+        monkeypatch.setattr(module, "MIGRATIONS", (*MIGRATIONS, "ALTER TABLE tracks RENAME TO lives"))
     for _ in range(2):
         with closing(Database(tmp_path / "vidtrack.db")) as database:
-            assert database.rows("SELECT camera FROM paths") == [("a",)]
+            assert database.rows("SELECT camera FROM lives") == [("a",)]
 
 
 def events_seen(watch):

@@ -15,7 +15,7 @@ def test_kills_lose_nothing_that_was_served(tmp_path):
     outcome = kill_repeatedly(tmp_path, 3)
     assert outcome.served
     assert outcome.clips
-    assert (outcome.lost, outcome.unplayable, outcome.stray_files) == (set(), 0, 0)
+    assert (outcome.lost, outcome.lost_visits, outcome.unplayable, outcome.stray_files) == (set(), 0, 0, 0)
 
 
 def connections(watch, camera):

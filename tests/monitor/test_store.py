@@ -8,13 +8,14 @@ from hypothesis import strategies as st
 
 from benchmarks.watching import frames_in
 from vidtrack.errors import InputError
-from vidtrack.monitor.cameras.messages import Sighting
+from vidtrack.monitor.cameras.messages import Sighting, Visit, VisitObject, VisitPath
 from vidtrack.monitor.config import StorageConfig
 from vidtrack.monitor.storage.clip_files import clip_name
 from vidtrack.monitor.storage.clips import ClipStore
 from vidtrack.monitor.storage.database import Database
 from vidtrack.monitor.storage.events import EventStore, Selection
 from vidtrack.monitor.storage.retention import DAY, enforce_limits
+from vidtrack.monitor.storage.visits import VisitSelection, VisitStore
 from vidtrack.video.source import open_video
 from vidtrack.video.writer import VideoWriter
 
@@ -87,6 +88,11 @@ def clips(database, tmp_path):
     return ClipStore(database, tmp_path / "clips")
 
 
+@pytest.fixture
+def visits(database, tmp_path):
+    return VisitStore(database, tmp_path / "pictures")
+
+
 def leave_clip(clips, clock, content):
     name = clip_name("door", clock)
     (clips.folder / f"{name}.mp4").write_bytes(content)
@@ -121,7 +127,7 @@ def test_recovery_leaves_a_running_cameras_clip_alone_and_unlists_missing_files(
     assert {path.stem for path in clips.folder.iterdir()} == {recording}
 
 
-def test_limits_delete_the_oldest_first_and_only_our_files(clips, database, footage, tmp_path):
+def test_limits_delete_the_oldest_first_and_only_our_files(clips, visits, database, footage, tmp_path):
     ages = (40, 3, 2, 1)
     events = store(database, [("door", "new", "", NOW - age * DAY) for age in ages])
     names = [leave_clip(clips, NOW - age * DAY, footage) for age in ages]
@@ -133,22 +139,44 @@ def test_limits_delete_the_oldest_first_and_only_our_files(clips, database, foot
     (clips.folder / f"{clip_name('door', 0)}.mp4").symlink_to(theirs[2])
     clips.recover({}, others_too=True)
 
-    enforce_limits(StorageConfig(days=30), database, clips, NOW)
+    enforce_limits(StorageConfig(days=30), database, clips, visits, NOW)
     assert listed(clips, database) == names[1:]
     room = database.used_bytes() + 2.5 * len(footage)
-    enforce_limits(StorageConfig(gigabytes=room / 1e9), database, clips, NOW)
+    enforce_limits(StorageConfig(gigabytes=room / 1e9), database, clips, visits, NOW)
     assert listed(clips, database) == names[2:]
     assert [event["id"] for event in events.page(Selection())] == [2, 3, 4]
     assert not list(clips.folder.glob(f"{names[1]}.*"))
     assert all(path.read_bytes() == footage for path in theirs)
 
 
-def test_events_alone_are_held_to_the_size_limit_and_ids_are_never_reused(clips, database):
+def test_events_alone_are_held_to_the_size_limit_and_ids_are_never_reused(clips, visits, database):
     events = store(database, [("door", "new", "", NOW - 10 * age) for age in range(8000, 0, -1)])
     room = database.used_bytes() * 0.6
-    enforce_limits(StorageConfig(gigabytes=room / 1e9), database, clips, NOW)
+    enforce_limits(StorageConfig(gigabytes=room / 1e9), database, clips, visits, NOW)
     [oldest] = events.page(Selection(), limit=1)
     assert 0.8 * room < database.used_bytes() <= room
     assert datetime.fromisoformat(oldest["clock"]).timestamp() > NOW - 50_000
-    enforce_limits(StorageConfig(), database, clips, NOW + 99 * DAY)
+    enforce_limits(StorageConfig(), database, clips, visits, NOW + 99 * DAY)
     assert [event["id"] for event in store(database, [("door", "new", "", NOW)]).page(Selection())] == [8001]
+
+
+def test_a_visit_kept_for_ever_outlasts_both_limits_with_its_clip_picture_and_path(
+    clips, visits, database, footage, tmp_path
+):
+    names = [leave_clip(clips, NOW + 60 * number, footage) for number in range(2)]
+    for number, name in enumerate(names):
+        clips.add("door", name, 4)
+        shown = {"clips": (name,), "picture": b"jpeg", "best_box": (0, 0, 1, 1)}
+        path = VisitPath(1, "person", [(0, 0.5, 0.5)])
+        visit = Visit(NOW + 60 * number, NOW + 99, (VisitObject(1, "person"),), paths=(path,), **shown)
+        database.write(*visits.prepare("door", visit)[1])
+    visits.mark([1], kept=True)
+    enforce_limits(StorageConfig(gigabytes=1e-9), database, clips, visits, NOW + 99 * DAY)
+    assert [visit["id"] for visit in visits.page(VisitSelection())] == [1]
+    assert (listed(clips, database), visits.picture(1), visits.picture(2)) == (names[:1], b"jpeg", None)
+    assert database.rows("SELECT visit FROM paths UNION ALL SELECT visit FROM tags") == [(1,), (1,)]
+
+    visits.mark([1], kept=False)
+    enforce_limits(StorageConfig(), database, clips, visits, NOW + 99 * DAY)
+    assert (visits.page(VisitSelection()), listed(clips, database)) == ([], [])
+    assert list((tmp_path / "pictures").iterdir()) == []

@@ -88,6 +88,11 @@ class ClipConfig(Section):
     pixels: int = Field(default=1280 * 720, ge=160 * 120)  # larger pictures are scaled down
 
 
+class VisitConfig(Section):
+    gap: float = Field(default=5.0, ge=0, le=3600)  # seconds without activity that end a visit
+    longest: float = Field(default=300.0, ge=1, le=3600)  # later activity goes to the next visit
+
+
 class MqttConfig(Section):
     host: str = Field(min_length=1)
     port: int = Field(default=1883, ge=1, le=65535)
@@ -141,6 +146,7 @@ class WatchConfig(Section):
     web: WebConfig = Field(default_factory=WebConfig)
     storage: StorageConfig = Field(default_factory=StorageConfig)
     clips: ClipConfig = Field(default_factory=ClipConfig)
+    visits: VisitConfig = Field(default_factory=VisitConfig)
     mqtt: MqttConfig | None = None
     alerts: tuple[AlertRule, ...] = ()
 

@@ -20,7 +20,8 @@ from vidtrack.monitor.storage.clips import ClipStore
 from vidtrack.monitor.storage.database import Database
 from vidtrack.monitor.storage.events import EventStore
 from vidtrack.monitor.storage.network_drive import network_type
-from vidtrack.monitor.storage.retention import enforce_limits
+from vidtrack.monitor.storage.retention import DAY, enforce_limits
+from vidtrack.monitor.storage.visits import VisitStore
 from vidtrack.monitor.trouble import Trouble, log
 from vidtrack.monitor.worker import Worker, reporting_dead_threads
 
@@ -49,6 +50,8 @@ class Monitor:
             self.database = opened.enter_context(closing(Database(config.data / "vidtrack.db", used_before)))
             self.events = EventStore(self.database)
             self.activity = ActivityStore(self.database)
+            self.visits = VisitStore(self.database, config.data / "pictures")
+            self.visits.close_open()
             self.clips = ClipStore(self.database, config.data / "clips")
             self.database.on_replaced = self.clips.relist
             self.clips.recover(self.fleet.names(), others_too=True)
@@ -76,7 +79,7 @@ class Monitor:
     def problems(self) -> list[str]:
         """Everything that is not working at present, a line each."""
         cameras, outboxes = self.cameras.values(), self.alerts.outboxes.values()
-        parts = [self.database, self.fleet.registry, self._broker, *cameras, *outboxes]
+        parts = [self.database, self.visits, self.fleet.registry, self._broker, *cameras, *outboxes]
         troubles = [camera.privacy for camera in cameras] + [part.trouble for part in parts if part]
         workers = [self._tidier, self.database.worker, self.fleet.worker]
         workers += [camera.worker for camera in cameras] + [outbox.worker for outbox in outboxes]
@@ -101,6 +104,9 @@ class Monitor:
                 with self._in_order:  # a cursor would skip an event that was stored after a later one
                     event, storing = self.events.prepare(camera, message)
                     self.alerts.store_and_send(event, message.clock, storing)
+            case messages.Visit():
+                with self._in_order:
+                    self.database.write(*self.visits.prepare(camera, message)[1])
             case messages.TrackSummary():
                 self.activity.add_track(camera, message)
             case messages.Heat():
@@ -110,6 +116,7 @@ class Monitor:
                 self._untidy.set()
             case messages.CameraGone():
                 self._show(self.cameras[camera])
+                self.visits.close_open(camera)
                 self.clips.recover({self.cameras[camera].key: camera})
             case messages.Status():
                 self._show(self.cameras[camera])
@@ -119,10 +126,11 @@ class Monitor:
             self._broker.show(camera.name, camera.status, camera.occupancy())
 
     def _keep_tidy(self) -> None:
+        self.visits.delete_stray_pictures(time.time() - self.config.storage.days * DAY)
         while not self.stopping.is_set():
             try:
                 self.database.reserve_space()
-                enforce_limits(self.config.storage, self.database, self.clips, time.time())
+                enforce_limits(self.config.storage, self.database, self.clips, self.visits, time.time())
                 self._tidying.clear()
             except (sqlite3.Error, OSError) as error:
                 self._tidying.report(error)

@@ -3,10 +3,9 @@
 import json
 import threading
 import time
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-
-import numpy as np
 
 from vidtrack.errors import InputError
 from vidtrack.monitor.cameras.encoder import ClipEncoder, jpeg
@@ -16,9 +15,11 @@ from vidtrack.monitor.cameras.recorder import ClipRecorder
 from vidtrack.monitor.cameras.scene_in_use import SceneInUse
 from vidtrack.monitor.cameras.tally import Tally
 from vidtrack.monitor.cameras.view import View
+from vidtrack.monitor.cameras.visits import VisitLog
+from vidtrack.monitor.paths import fractions_of
 from vidtrack.output.rows import event_rows
 from vidtrack.pipeline import Pipeline
-from vidtrack.records import Event, Frame, Result, Size, State
+from vidtrack.records import Box, Event, Frame, Result, Size, State
 
 FRESH_WAIT = 1.0  # seconds that a viewer waits for a new frame before getting the last one again
 SILENCE = 3.0  # seconds without frames that end a clip
@@ -32,6 +33,7 @@ class Camera:
         self._pipeline = Pipeline(task.settings, scene=task.in_use.scene)
         self._view = View(task.settings.output, task.in_use.scene, task.clips.pixels)
         self._tally = Tally(send)
+        self._visits = VisitLog(task.visits, self._snapshot, send)
         self._encoder = ClipEncoder(task.clip_folder, round((task.clips.before + 5) * task.clips.fps), send)
         self._recorder = ClipRecorder(task.clips, task.key, self._encoder)
         self._feed = Feed(task.camera, task.settings.stream)
@@ -58,6 +60,7 @@ class Camera:
             with self._between_frames:
                 self._state = "finished"
                 self._recorder.finish()
+                self._visits.finish()
                 self._tally.finish()
             self._encoder.close()
         if not self._task.camera.is_recording and not self._feed.source.report.complete:
@@ -97,16 +100,19 @@ class Camera:
                 self._report_connection()
                 if time.monotonic() - self._progress > SILENCE:
                     self._recorder.finish()
+                    self._visits.finish()
                 if self._state in ("offline", "finished"):
                     self._progress = max(self._progress, time.monotonic() - SILENCE)  # no frame is owed
             finally:
                 self._between_frames.release()
         result, online = self._view.result, self._state == "online"
+        tracks = [track for track in result.tracks if track.state != State.EXIT] if result and online else []
         return Status(
             state=self._state,
             size=result.size if result else None,
             fps=round(1 / self._interval, 1) if online and self._interval else 0.0,
-            objects=sum(track.state != State.EXIT for track in result.tracks) if result and online else 0,
+            objects=len(tracks),
+            kinds=dict(Counter(track.kind for track in tracks if track.kind)),
             occupancy=dict(self._tally.occupancy) if online else {},
             frames=self._frames,
             dropped=self._feed.dropped,
@@ -128,8 +134,13 @@ class Camera:
             self._size = result.size
             self._check_privacy()
         self._record(result, clock)
-        for event in result.events:
-            self._report(event, clock - (result.time - event.time))
+        active = self._visits.active_tracks(result)
+        if active:
+            self._recorder.cover("visit", result.time)
+        sightings = [self._sighting(event, clock - (result.time - event.time)) for event in result.events]
+        self._visits.add(result, active, clock, self._recorder.covering(result.time) if active else ())
+        for sighting in sightings:  # after their visit, which an alert about them links to
+            self._send(sighting)
         self._tally.add(result, clock)
         self._frames += 1
         self._progress = time.monotonic()
@@ -149,17 +160,20 @@ class Camera:
             self._next_shot = max(self._next_shot, result.time - 0.5 / clips.fps) + 1 / clips.fps
             self._recorder.add(self._view.annotated(), result.time, clock)
 
+    def _snapshot(self, boxes: Sequence[Box]) -> bytes | None:
+        return None if self._withheld else jpeg(self._view.snapshot(boxes))
+
     def _report_connection(self) -> None:
         for event in self._feed.source.take_events():
             offline = event.type == "camera_offline"
             self._state = "offline" if offline else "online" if self._frames else "starting"
             self._problem = event.details.get("reason") if offline else None
-            self._report(event, time.time(), recorded=offline)  # its last seconds may show the cause
+            self._send(self._sighting(event, time.time(), recorded=offline))  # its clip may show the cause
 
-    def _report(self, event: Event, clock: float, recorded: bool = True) -> None:
+    def _sighting(self, event: Event, clock: float, recorded: bool = True) -> Sighting:
         clip = self._recorder.cover(event.type, event.time) if recorded else (None, None)
-        self._send(
-            Sighting(json.loads(event_rows([event])) | _whereabouts(event, self._view.result), clock, *clip)
+        return Sighting(
+            json.loads(event_rows([event])) | _whereabouts(event, self._view.result), clock, *clip
         )
 
 
@@ -168,5 +182,5 @@ def _whereabouts(event: Event, result: Result | None) -> dict[str, list[float]]:
     if result and result.size:
         for track in result.tracks:
             if track.id in event.ids[:1]:
-                return {"view_box": np.divide(track.box, result.size * 2).round(3).tolist()}
+                return {"view_box": list(fractions_of(track.box, result.size))}
     return {}

@@ -28,7 +28,9 @@ class Fleet:
         for camera in config.cameras:
             key, settings = self.keys[camera.name], settings_for(camera)
             scene = self.scenes[camera.name] = SceneFile(camera, key, settings, registry, paths)
-            task = Assignment(camera, key, settings, scene.in_use, config.clips, config.data / "clips")
+            task = Assignment(
+                camera, key, settings, scene.in_use, config.clips, config.data / "clips", config.visits
+            )
             self.cameras[camera.name] = Supervisor(task, config.watchdog, report)
         self._refreshing, self._stopping = threading.Lock(), threading.Event()
         self.worker = Worker("reading the scene files", self._keep_refreshing, self._stopping)

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from vidtrack.monitor.cameras.scene_in_use import SceneInUse
-from vidtrack.monitor.config import CameraConfig, ClipConfig
-from vidtrack.records import Size
+from vidtrack.monitor.config import CameraConfig, ClipConfig, VisitConfig
+from vidtrack.monitor.paths import Waypoint
+from vidtrack.records import Box, Size
 from vidtrack.settings import Settings
 
 HEAT_COLUMNS, HEAT_ROWS = 48, 36  # part of the stored format
@@ -24,6 +25,7 @@ class Assignment:
     in_use: SceneInUse
     clips: ClipConfig
     clip_folder: Path
+    visits: VisitConfig
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class Status:
     size: Size | None = None
     fps: float = 0.0
     objects: int = 0
+    kinds: dict[str, int] = field(default_factory=dict)  # how many of the objects are of each
     occupancy: dict[str, int] = field(default_factory=dict)
     frames: int = 0
     dropped: int = 0
@@ -63,6 +66,35 @@ class Sighting:
     clock: float
     clip: str | None = None
     clip_offset: float | None = None
+
+
+class VisitObject(NamedTuple):
+    track: int
+    kind: str | None = None
+    label: str | None = None
+    activities: tuple[str, ...] = ()
+    events: tuple[tuple[str, str], ...] = ()  # the type of each, and its zone or line, or ""
+
+
+class VisitPath(NamedTuple):
+    track: int
+    kind: str | None
+    points: list[Waypoint]  # in seconds from the visit's start
+
+
+@dataclass(frozen=True)
+class Visit:
+    """A visit as it now stands. It is sent again as it changes, always with the same `start`."""
+
+    start: float
+    end: float
+    objects: tuple[VisitObject, ...]
+    open: bool = False
+    continues: bool = False  # the one before, which had grown too long
+    clips: tuple[str, ...] = ()
+    paths: tuple[VisitPath, ...] = ()  # only those that have ended since it was last sent
+    picture: bytes | None = None  # of this moment
+    best_box: Box | None = None  # if that is its best picture so far, the object that makes it so
 
 
 @dataclass(frozen=True)

@@ -57,6 +57,10 @@ class ClipRecorder:
         self._catch_up(clip)
         return clip.name, round(max(0.0, time - clip.start), 2)
 
+    def covering(self, time: float) -> list[str]:
+        """The names of the clips that show this moment."""
+        return [clip.name for clip in self._open if time <= clip.until]
+
     def finish(self) -> None:
         """End the open clips, because no frames are coming."""
         for clip in list(self._open):

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from vidtrack.monitor.cameras.messages import HEAT_COLUMNS, HEAT_ROWS, Heat, TrackSummary
-from vidtrack.records import Point, Result, Size, State, Track
+from vidtrack.monitor.paths import foot_of
+from vidtrack.records import Point, Result, State, Track
 
 HEAT_EVERY = 10.0  # seconds between reports
 LONGEST_STEP = 1.0  # seconds; a longer gap between frames adds no more heat or distance
@@ -36,7 +37,7 @@ class Tally:
         assert result.size is not None
         step, self._time, self._clock = min(result.time - self._time, LONGEST_STEP), result.time, clock
         for track in result.tracks:
-            self._follow(track, _foot(track, result.size), step)
+            self._follow(track, foot_of(track.box, result.size), step)
         for event in result.events:
             if "occupancy" in event.details:
                 self.occupancy[event.details["zone"]] = event.details["occupancy"]
@@ -74,9 +75,3 @@ class Tally:
         summary = {"track": int(id), "seconds": round(life.time - life.start, 2), "zones": list(life.zones)}
         way = {"metres": round(float(life.metres), 1), "from": life.origin, "to": life.foot}
         self._send(TrackSummary(summary | way, life.clock))
-
-
-def _foot(track: Track, size: Size) -> Point:
-    """In fractions of the picture."""
-    left, top, width, height = map(float, track.box)
-    return round((left + width / 2) / size[0], 3), round((top + height) / size[1], 3)

@@ -1,15 +1,19 @@
 """A camera's latest picture, drawn and encoded only on demand."""
 
 import math
+from collections.abc import Sequence
 
 import cv2
 import numpy as np
 
 from vidtrack.output.overlay import Overlay
 from vidtrack.output.privacy import blank_private
-from vidtrack.records import Result, Size
+from vidtrack.records import Box, Result, Size
 from vidtrack.scene import Scene
 from vidtrack.settings.output import OutputSettings
+
+SNAPSHOT_PIXELS = 800 * 450
+_OUTLINE = (102, 209, 255)  # amber
 
 
 class View:
@@ -28,16 +32,28 @@ class View:
     def annotated(self) -> np.ndarray:
         assert self.result and self.result.size
         if self._drawn is None:
-            self._drawn = self._overlay.draw(self.result, self._fitted(self.result.size))
+            self._drawn = self._overlay.draw(self.result, _fitted(self.result.size, self._pixels))
         return self._drawn
 
-    def plain(self) -> np.ndarray:
+    def plain(self, pixels: int | None = None) -> np.ndarray:
         assert self.result and self.result.frame
         picture = self.result.frame.picture
-        image = cv2.resize(picture.bgr(), self._fitted(picture.size), interpolation=cv2.INTER_AREA)
+        size = _fitted(picture.size, min(pixels or self._pixels, self._pixels))
+        image = cv2.resize(picture.bgr(), size, interpolation=cv2.INTER_AREA)
         return blank_private(image, self._overlay.scene, picture.size)
 
-    def _fitted(self, size: Size) -> Size:
-        """With even sides, as H.264 needs."""
-        scale = min(1.0, math.sqrt(self._pixels / (size[0] * size[1])))
-        return max(2, 2 * round(size[0] * scale / 2)), max(2, 2 * round(size[1] * scale / 2))
+    def snapshot(self, boxes: Sequence[Box]) -> np.ndarray:
+        """Small enough for a phone, and marked only with some outlines."""
+        assert self.result and self.result.size
+        image = self.plain(SNAPSHOT_PIXELS)
+        for box in boxes:
+            left, top, width, height = np.multiply(box, image.shape[1] / self.result.size[0])
+            outline = round(left) - 2, round(top) - 2, round(width) + 4, round(height) + 4
+            cv2.rectangle(image, outline, _OUTLINE, 1 + (image.shape[1] > 480))
+        return image
+
+
+def _fitted(size: Size, pixels: int) -> Size:
+    """With even sides, as H.264 needs."""
+    scale = min(1.0, math.sqrt(pixels / (size[0] * size[1])))
+    return max(2, 2 * round(size[0] * scale / 2)), max(2, 2 * round(size[1] * scale / 2))

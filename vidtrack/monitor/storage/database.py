@@ -19,6 +19,7 @@ from vidtrack.monitor.worker import Worker
 BACKLOG = 50_000  # writes held while the disk refuses them; later ones are lost
 RETRY_SECONDS = 1.0
 GATHER_SECONDS = 0.05  # writes this close together share one flush to the disk
+_ID_MARKS = {"events": ".last-id", "visits": ".last-visit"}
 _UNSTORABLE = (sqlite3.IntegrityError, sqlite3.ProgrammingError, OverflowError, UnicodeError)
 
 
@@ -31,25 +32,26 @@ class Database:
         self.trouble = Trouble("cannot store events")
         self.loss = Trouble("records were lost")  # never cleared
         self.on_replaced: Callable[[], None] = lambda: None
-        self._spool, self._mark = Spool(path.with_suffix(".spool")), IdMark(path.with_suffix(".last-id"))
-        self._last_event_id = self._mark.value
+        self._spool = Spool(path.with_suffix(".spool"))
+        self._marks = {table: IdMark(path.with_suffix(suffix)) for table, suffix in _ID_MARKS.items()}
+        self._last_ids = {table: mark.value for table, mark in self._marks.items()}
         self._arrived: deque[Write] = deque()
         self._waiting: list[Write] = []
         self._writing = threading.Lock()
         self._replacing = False
         self._wake, self._closed, self._suspect = threading.Event(), threading.Event(), threading.Event()
         try:
-            self._open(expected or self._last_event_id > 0)
+            self._open(expected or any(self._last_ids.values()))
         except (sqlite3.Error, OSError) as error:
             cause = getattr(error, "strerror", error)
             raise InputError(f"cannot open {path}: {cause}; check its disk's free space and rights") from None
         self.worker = Worker("storing events", self._keep_writing, self._closed)
         self.worker.start()
 
-    def next_event_id(self) -> int:
+    def next_id(self, table: str) -> int:
         """Given out here, not by SQLite, so that alerts can leave while the disk is full."""
-        self._last_event_id += 1
-        return self._last_event_id
+        self._last_ids[table] += 1
+        return self._last_ids[table]
 
     def write(self, *statements: Statement) -> None:
         """Store these soon, together and in order. Returns at once."""
@@ -61,7 +63,8 @@ class Database:
         """Store everything written so far. False if the disk refused; it will be tried again."""
         with self._writing:
             self._waiting += [self._arrived.popleft() for _ in range(len(self._arrived))]
-            self._mark.raise_to(self._last_event_id)
+            for table, mark in self._marks.items():
+                mark.raise_to(self._last_ids[table])
             if not self._waiting:
                 return True
             try:
@@ -125,8 +128,8 @@ class Database:
                 database_file.migrate(self._connection, schema)
                 self._store_waiting()
         database_file.migrate(self._connection, len(MIGRATIONS))
-        used = self.rows("SELECT seq FROM sqlite_sequence WHERE name = 'events'")
-        self._last_event_id = max(self._last_event_id, used[0][0] if used else 0)
+        used = dict(self.rows("SELECT name, seq FROM sqlite_sequence"))
+        self._last_ids = {table: max(id, used.get(table, 0)) for table, id in self._last_ids.items()}
         self.flush()
 
     def _connect(self) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from vidtrack.errors import InputError
 from vidtrack.monitor.storage.schema import MIGRATIONS
+from vidtrack.monitor.trouble import log
 
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)  # the last: no such table
 
@@ -19,7 +20,8 @@ def is_damage(error: sqlite3.Error) -> bool:
 
 def connect(path: Path) -> sqlite3.Connection:
     """Never makes the file, so that a reader cannot hide its loss."""
-    return sqlite3.connect(f"{path.absolute().as_uri()}?mode=rw", 30, uri=True, check_same_thread=False)
+    address = f"{path.absolute().as_uri()}?mode=rw"
+    return sqlite3.connect(address, timeout=30, uri=True, check_same_thread=False)
 
 
 def fault_of(path: Path, check: str = "quick_check") -> str | None:
@@ -69,6 +71,9 @@ def version_of(connection: sqlite3.Connection) -> int:
 
 
 def migrate(connection: sqlite3.Connection, target: int) -> None:
+    """Each step is one transaction, so that a kill leaves the store at one version or the next."""
     version = version_of(connection)
+    if 0 < version < target:
+        log.info("upgrading the database; with many events this takes a minute")
     for reached, step in enumerate(MIGRATIONS[version:target], version + 1):
         connection.executescript(f"BEGIN; {step}; PRAGMA user_version = {reached}; COMMIT")

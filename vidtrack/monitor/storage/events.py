@@ -54,7 +54,7 @@ class EventStore:
 
     def prepare(self, camera: str, sighting: Sighting) -> tuple[Json, list[Statement]]:
         """The event as it will be served, and the statements that store it: write them in order of id."""
-        id, body, clock = self._database.next_event_id(), sighting.event, round(sighting.clock, 3)
+        id, body, clock = self._database.next_id("events"), sighting.event, round(sighting.clock, 3)
         kind = camera, body["type"], zone_of(body), str(body.get("direction", ""))
         self.seen[kind] += 1
         row = id, *kind, clock, sighting.clip, sighting.clip_offset, json.dumps(body)

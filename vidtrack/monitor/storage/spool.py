@@ -1,4 +1,4 @@
-"""What must outlast a full disk: the writes that the database refused, and the last event id."""
+"""What must outlast a full disk: the writes that the database refused, and the last ids."""
 
 import json
 import os

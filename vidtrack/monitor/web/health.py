@@ -56,6 +56,7 @@ def _camera_report(camera: Supervisor) -> Json:
         "size": status.size,
         "fps": status.fps,
         "objects": status.objects,
+        "kinds": status.kinds,
         "zones": camera.occupancy(),
         "lines": [line.name for line in scene.lines],
         **camera.totals(),
@@ -89,6 +90,6 @@ def _metrics(monitor: Monitor) -> Iterator[tuple[str, str, Samples]]:
     outboxes = [({"destination": key}, outbox) for key, outbox in monitor.alerts.outboxes.items()]
     yield "alerts_total", "Alerts delivered.", [(to, outbox.sent) for to, outbox in outboxes]
     yield "alerts_waiting", "Alerts not yet delivered.", [(to, outbox.waiting) for to, outbox in outboxes]
-    stored = monitor.database.used_bytes() + monitor.clips.used_bytes()
-    yield "stored_bytes", "The database and the clips.", [({}, stored)]
+    stored = monitor.database.used_bytes() + monitor.clips.used_bytes() + monitor.visits.used_bytes()
+    yield "stored_bytes", "The database, the clips and the pictures.", [({}, stored)]
     yield "problems", "Problems listed by the health route.", [({}, len(monitor.problems()))]

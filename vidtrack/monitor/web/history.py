@@ -23,7 +23,7 @@ CSV_COLUMNS = ("id", "clock", "camera", "type", "zone", "direction", "dwell", "o
 router = APIRouter(prefix="/api")
 
 
-def _page(name: str, items: list[Json]) -> Response:
+def page_of(name: str, items: list[Json]) -> Response:
     return JSONResponse({name: items, "next": items[-1]["id"] if items else None})
 
 
@@ -35,7 +35,7 @@ def events(
     limit: Limit = 100,
     order: Literal["oldest", "newest"] = "oldest",
 ) -> Response:
-    return _page("events", monitor.events.page(selection, cursor, limit, order == "newest"))
+    return page_of("events", monitor.events.page(selection, cursor, limit, order == "newest"))
 
 
 @router.get("/events/stream")
@@ -88,12 +88,12 @@ def _csv(rows: Iterable[Iterable[object]]) -> str:
 
 @router.get("/tracks")
 def tracks(monitor: Service, selection: Selected, cursor: Cursor = None, limit: Limit = 100) -> Response:
-    return _page("tracks", monitor.activity.tracks(selection, cursor, limit))
+    return page_of("tracks", monitor.activity.tracks(selection, cursor, limit))
 
 
 @router.get("/clips")
 def clips(monitor: Service, selection: Selected, cursor: Cursor = None, limit: Limit = 100) -> Response:
-    return _page("clips", monitor.clips.page(selection, cursor, limit))
+    return page_of("clips", monitor.clips.page(selection, cursor, limit))
 
 
 @router.get("/counts")

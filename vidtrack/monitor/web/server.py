@@ -17,7 +17,7 @@ from starlette.exceptions import HTTPException
 from vidtrack.errors import InputError
 from vidtrack.monitor.config import WatchConfig, WebConfig
 from vidtrack.monitor.service import Monitor
-from vidtrack.monitor.web import health, history, login, media, scenes
+from vidtrack.monitor.web import health, history, login, media, scenes, visits
 from vidtrack.monitor.web.access import Access
 from vidtrack.monitor.web.guard import Guard, refusal
 
@@ -37,7 +37,7 @@ def application(monitor: Monitor, access: Access) -> Guard:
     mimetypes.add_type("text/javascript", ".js")  # some systems' own tables say text/plain
     app = FastAPI(openapi_url=None, redirect_slashes=False)
     app.state.monitor, app.state.access = monitor, access
-    for module in (health, history, login, media, scenes):
+    for module in (health, history, login, media, scenes, visits):
         app.include_router(module.router)
     app.mount("/static", StaticFiles(directory=login.STATIC))
     app.add_api_route("/", lambda: FileResponse(login.STATIC / "index.html"))

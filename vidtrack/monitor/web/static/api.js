@@ -18,6 +18,9 @@ export async function request(path, parameters, options) {
 
 export const get = async (path, parameters, signal) => (await request(path, parameters, { signal })).json();
 
+export const send = (method, path, body, parameters) =>
+  request(path, parameters, { method, headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
+
 export const picture = async (camera, plain, signal) =>
   (await request("/api/picture", { camera, plain }, { signal })).blob();
 

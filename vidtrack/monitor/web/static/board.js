@@ -133,6 +133,7 @@ export class Board {
 function captions({ kind, name }, points) {
   const text = ([x, y], words) => svg("text", { x, y }, words);
   if (kind === "floor") return points.map(([x, y], index) => text([x, y - 20], `${index + 1}`));
+  if (name == null) return [];
   if (kind === "zone") return text(middle(points), name);
   const [[x0, y0], [x1, y1]] = points;
   const [x, y] = middle(points);

@@ -3,6 +3,7 @@
 import { get, picture, repeat } from "./api.js";
 import { drawBars, drawHeat } from "./charts.js";
 import { byId, html, offer, showBlob } from "./dom.js";
+import { bind } from "./route.js";
 import { cameraOptions, cameras } from "./status.js";
 import { midnight, RANGES } from "./times.js";
 
@@ -28,7 +29,7 @@ function subjects(camera, rows) {
       series: [way(name, "in", "good"), way(name, "out", "second")],
     })),
     ...names("enter", Object.keys(camera.zones)).map((zone) =>
-      single(zone, "visits", { type: "enter", zone }),
+      single(zone, "entered", { type: "enter", zone }),
     ),
     single("Whole view", "appeared", { type: "new" }),
   ];
@@ -119,6 +120,6 @@ export function showCounts(signal) {
     fields.range,
     Object.keys(RANGES).map((range) => [range, range]),
   );
-  form.onchange = () => refresh(signal).catch(console.warn);
+  bind(form);
   repeat(() => refresh(signal), 10, signal);
 }

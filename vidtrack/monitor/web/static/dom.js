@@ -2,6 +2,8 @@
 
 export const byId = (id) => document.getElementById(id);
 
+export const capital = (text) => text[0].toUpperCase() + text.slice(1);
+
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) node.addEventListener(name.slice(2), value);

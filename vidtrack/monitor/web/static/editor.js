@@ -1,10 +1,11 @@
 // The zones view: draw on the camera's picture, then save the scene.
 
-import { get, picture, repeat, request } from "./api.js";
+import { get, picture, repeat, send } from "./api.js";
 import { Board } from "./board.js";
 import { byId, offer, showBlob } from "./dom.js";
 import { drawingOf, newShape, renameNeighbour, shapesOf } from "./drawing.js";
 import { shapeEntry } from "./fields.js";
+import { chosen, remember } from "./route.js";
 import { cameraOptions, cameras } from "./status.js";
 
 const DRAWING_HINTS = {
@@ -50,10 +51,9 @@ class Editor {
     if (this.shapes.some(({ metres }) => metres?.flat().includes(null))) {
       return tell("bad", "Enter the floor's measurements first.");
     }
-    const body = JSON.stringify({ version: this.#version, ...drawingOf(this.shapes) });
-    const options = { method: "PUT", headers: { "Content-Type": "application/json" }, body };
+    const body = { version: this.#version, ...drawingOf(this.shapes) };
     try {
-      this.#adopt(this.camera, await (await request("/api/scene", { camera: this.camera }, options)).json());
+      this.#adopt(this.camera, await (await send("PUT", "/api/scene", body, { camera: this.camera })).json());
       tell("good", "Saved. The camera is using it now.");
     } catch (error) {
       tell("bad", `Not saved: ${error.message.replace("the drawing: ", "")}`);
@@ -139,9 +139,11 @@ async function refreshPicture(signal) {
 
 export function showEditor(signal) {
   offer(cameraChoice, cameraOptions());
+  if (!editor.unsaved && cameras.some(({ name }) => name === chosen().camera)) cameraChoice.value = chosen().camera;
   cameraChoice.onchange = () => {
     if (editor.unsaved && !confirm("Discard your changes?")) cameraChoice.value = editor.camera;
     else editor.load();
+    remember({ camera: cameraChoice.value });
   };
   addEventListener("keydown", ({ key }) => key === "Escape" && editor.choose(null), { signal });
   if (!editor.unsaved) editor.load();

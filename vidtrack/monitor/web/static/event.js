@@ -56,7 +56,7 @@ export function eventRow(event) {
   };
   const title = kind.words?.(event) ?? typeLabel(event.type);
   const [day, time] = [dayName(event.clock), timeOfDay(event.clock)];
-  const onclick = () => play(event.clip, title, `${event.camera} · ${day}, ${time}`);
+  const onclick = () => play({ clips: [event.clip], title, note: `${event.camera} · ${day}, ${time}` });
   return html(
     "button",
     { class: "event", "data-tone": kind.tone, disabled: !event.clip, onclick },

@@ -1,7 +1,7 @@
 // The cameras' health, refreshed every second and shown at the top of every view.
 
 import { get, repeat } from "./api.js";
-import { byId, html, icon } from "./dom.js";
+import { byId, capital, html, icon, offer } from "./dom.js";
 
 const UNREACHABLE = "vidtrack does not answer. Is it still running?";
 const changes = new EventTarget();
@@ -16,6 +16,16 @@ export function onStatus(listener, signal) {
 
 export const cameraOptions = () => cameras.map(({ name }) => [name, name]);
 
+/** Fill the lists `camera` and `zone` with what there is now, and what the store remembers. */
+export async function offerPlaces(fields, signal) {
+  const stored = await get("/api/filters", {}, signal);
+  const named = (names) => [...new Set(names)].sort().map((name) => [name, name]);
+  const places = cameras.flatMap((camera) => [...camera.lines, ...Object.keys(camera.zones)]);
+  offer(fields.camera, [["", "All cameras"], ...named([...cameras.map(({ name }) => name), ...stored.cameras])]);
+  offer(fields.zone, [["", "Anywhere"], ...named([...places, ...stored.zones])]);
+  return stored;
+}
+
 function showProblems(problems, warnings = []) {
   const counted = ({ length }, word) => length && `${length} ${word}${length > 1 ? "s" : ""}`;
   byId("health").textContent = counted(problems, "problem") || counted(warnings, "warning") || "All is well";
@@ -23,7 +33,7 @@ function showProblems(problems, warnings = []) {
   const all = [...problems, ...warnings].join();
   if (shownProblems === all) return; // or a screen reader would repeat them
   shownProblems = all;
-  const sentence = (text) => (text === UNREACHABLE ? text : text[0].toUpperCase() + text.slice(1));
+  const sentence = (text) => (text === UNREACHABLE ? text : capital(text));
   const line = (tone) => (text) => html("li", { "data-tone": tone }, icon("warning"), sentence(text));
   byId("problems").replaceChildren(...problems.map(line("bad")), ...warnings.map(line("second")));
 }

@@ -25,9 +25,9 @@ function loadInTurn(image, source) {
   return (queue = queue.then(() => image.isConnected && new Promise(load)));
 }
 
-/** Enlarge a picture around the object that the event is about. */
-function closeUp([left, top, width, height]) {
-  const zoom = Math.min(2.6, Math.max(1.01, 0.45 / Math.max(width, height)));
+/** Enlarge a picture around the object that it is about. */
+export function closeUp([left, top, width, height], most = 2.6) {
+  const zoom = Math.min(most, Math.max(1.01, 0.45 / Math.max(width, height)));
   const origin = (centre) => `${100 * Math.min(1, Math.max(0, (centre * zoom - 0.5) / (zoom - 1)))}%`;
   return { scale: zoom, transformOrigin: `${origin(left + width / 2)} ${origin(top + height / 2)}` };
 }

@@ -15,6 +15,15 @@ export const RANGES = {
 
 export const timeOfDay = (clock) => new Date(clock).toLocaleTimeString();
 
+export const minuteOfDay = (clock) => new Date(clock).toLocaleTimeString([], { timeStyle: "short" });
+
+export const hourName = (hour) => new Date(2000, 0, 1, hour).toLocaleTimeString([], { hour: "numeric" });
+
+/** As a date and time field holds it: 2026-03-02T09:15:04. */
+export const isoLocal = (date) => new Date(date - 60_000 * date.getTimezoneOffset()).toISOString().slice(0, 19);
+
+export const isoDay = (date) => isoLocal(date).slice(0, 10);
+
 export function dayName(clock) {
   const day = +midnight(0, new Date(clock));
   if (day === +midnight()) return "Today";

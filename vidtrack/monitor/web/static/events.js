@@ -3,26 +3,22 @@
 import { address, follow, get } from "./api.js";
 import { byId, html, offer } from "./dom.js";
 import { eventRow, HIGHLIGHTS, typeLabel } from "./event.js";
-import { cameras } from "./status.js";
-import { dayName, RANGES } from "./times.js";
+import { bind, chosen, go } from "./route.js";
+import { offerPlaces } from "./status.js";
+import { dayName, isoLocal, RANGES } from "./times.js";
 
 const PAGE = 48;
 const MOST_ROWS = 2000; // a page left open must not grow for ever
-const CUSTOM = "Choose times…";
+const TYPES = { "": HIGHLIGHTS, all: null };
 const form = byId("event-filters");
 const fields = form.elements;
 const timeline = byId("timeline");
 let listing = new AbortController();
 
 function chosenFilters() {
-  const moment = (input) => (input.value ? new Date(input.value) : null);
-  const range = fields.range.value;
-  return {
-    camera: fields.camera.value,
-    type: fields.type.value === "*" ? HIGHLIGHTS : fields.type.value,
-    zone: fields.zone.value,
-    ...(range === CUSTOM ? { since: moment(fields.since), until: moment(fields.until) } : RANGES[range]?.()),
-  };
+  const { camera, zone, type = "", range, since, until } = chosen();
+  const span = range === "custom" ? { since, until } : RANGES[range]?.();
+  return { camera, zone, type: type in TYPES ? TYPES[type] : type, ...span };
 }
 
 function add(event, where) {
@@ -40,7 +36,7 @@ async function list() {
   listing.abort();
   const { signal } = (listing = new AbortController());
   const filters = chosenFilters();
-  form.querySelectorAll(".custom").forEach((label) => (label.hidden = fields.range.value !== CUSTOM));
+  form.querySelectorAll(".custom").forEach((label) => (label.hidden = fields.range.value !== "custom"));
   byId("csv").href = address("/api/events.csv", filters);
 
   const earlier = async (cursor) => {
@@ -65,29 +61,24 @@ async function list() {
 
 const relist = () => list().catch(console.warn);
 
-async function offerFilters() {
-  const stored = await get("/api/filters");
-  const named = (names) => [...new Set(names)].sort().map((name) => [name, name]);
-  const places = cameras.flatMap((camera) => [...camera.lines, ...Object.keys(camera.zones)]);
-  offer(fields.camera, [
-    ["", "All cameras"],
-    ...named([...cameras.map(({ name }) => name), ...stored.cameras]),
-  ]);
-  offer(fields.type, [
-    ["*", "Highlights"],
-    ["", "Everything"],
-    ...stored.types.map((type) => [type, typeLabel(type)]),
-  ]);
-  offer(fields.zone, [["", "Anywhere"], ...named([...places, ...stored.zones])]);
-  offer(
-    fields.range,
-    ["Any time", ...Object.keys(RANGES), CUSTOM].map((range) => [range, range]),
-  );
+async function offerFilters(signal) {
+  const stored = await offerPlaces(fields, signal);
+  const types = stored.types.map((type) => [type, typeLabel(type)]);
+  offer(fields.type, [["", "Highlights"], ["all", "Everything"], ...types]);
+  const ranges = Object.keys(RANGES).map((range) => [range, range]);
+  offer(fields.range, [["", "Any time"], ...ranges, ["custom", "Choose times…"]]);
+  bind(form);
+  for (const name of ["since", "until"]) {
+    const moment = new Date(chosen()[name]);
+    fields[name].value = isNaN(moment) ? "" : isoLocal(moment);
+    fields[name].onchange = (change) => {
+      change.stopPropagation(); // the field is in local time, and the address in UTC
+      go({ [name]: fields[name].value && new Date(fields[name].value) });
+    };
+  }
 }
 
-export async function showTimeline(signal) {
+export function showEvents(signal) {
   signal.addEventListener("abort", () => listing.abort());
-  form.onchange = relist;
-  await offerFilters();
-  if (!signal.aborted) relist();
+  offerFilters(signal).then(relist, console.warn);
 }

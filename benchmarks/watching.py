@@ -73,16 +73,18 @@ def frames_in(file) -> int:
 
 
 class Watch:
-    """The program on a free loopback port, with `config` as its configuration file."""
+    """The program on a free loopback port, with `config` as its configuration file, or with none."""
 
     def __init__(self, folder: Path, token: str | None = None, **config) -> None:
         self.folder, self.data, self._token = folder, folder / "vidtrack-data", token
         folder.mkdir(exist_ok=True)
-        (folder / "watch.toml").write_text(tomlkit.dumps(json.loads(json.dumps(config, default=str))))
+        self.arguments = ["--config", folder / "watch.toml"] if config else ["--data", self.data]
+        if config:
+            (folder / "watch.toml").write_text(tomlkit.dumps(json.loads(json.dumps(config, default=str))))
 
     def launch(self) -> None:
         """Without waiting for it to listen."""
-        command = [*VIDTRACK, "watch", "--config", self.folder / "watch.toml", "--port", "0"]
+        command = [*VIDTRACK, "watch", *self.arguments, "--port", "0"]
         with (self.folder / "log").open("a") as log:
             self.process = subprocess.Popen(
                 command, stdout=subprocess.PIPE, stderr=log, text=True, start_new_session=True

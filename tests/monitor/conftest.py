@@ -37,10 +37,11 @@ def free_port():
 
 class Receiver(BaseHTTPRequestHandler):
     def do_POST(self):
-        event = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        self.server.requests.append((event["id"], self.path, self.headers["Authorization"]))
+        body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        self.server.bodies.append(body)
+        self.server.requests.append((body.get("id"), self.path, self.headers["Authorization"]))
         self.server.times.append(time.monotonic())
-        self.send_response(self.server.statuses.pop(0) if self.server.statuses else 204)
+        self.send_response(self.server.statuses.pop(0) if self.server.statuses else 200)
         self.send_header("Location", "/elsewhere")
         self.send_header("Retry-After", self.server.retry_after)
         self.end_headers()
@@ -55,12 +56,13 @@ class Receiver(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def receiver(monkeypatch):
-    """A webhook's far end, reached without any proxy that the machine has."""
+    """The far end of a webhook or of Apprise, reached without any proxy that the machine has."""
     for variable in [name for name in os.environ if name.lower().endswith("_proxy")]:
         monkeypatch.delenv(variable)
     with HTTPServer(("127.0.0.1", 0), Receiver) as server:
         server.requests, server.statuses, server.times, server.retry_after = [], [], [], ""
         server.url = f"http://user:hunter2@127.0.0.1:{server.server_port}/hook?key=hunter2"
+        server.bodies, server.notify = [], f"json://127.0.0.1:{server.server_port}/hunter2"  # for Apprise
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         yield server
         server.shutdown()

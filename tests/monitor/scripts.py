@@ -1,9 +1,14 @@
 """Scripted tracks, so that tests of visits and alerts do not depend on the tracker."""
 
+import time
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 
+from benchmarks.watching import until
+from vidtrack.monitor.alerts.rules import Alerts, routes_for
 from vidtrack.monitor.cameras.visits import VisitLog
-from vidtrack.monitor.config import VisitConfig
+from vidtrack.monitor.config import AlertRule, VisitConfig
+from vidtrack.monitor.storage.visits import VisitStore
 from vidtrack.records import Box, Event, Result, Track
 
 NOW = 1_800_000_000  # a whole minute
@@ -35,15 +40,35 @@ class Actor:
 def visits_of(actors, clock=NOW, **config):
     """Every report of a visit that a camera would send."""
     sent = []
-    log = VisitLog(VisitConfig(**config), lambda _: f"{time}".encode(), sent.append)
+    log = VisitLog(VisitConfig(**config), lambda _: f"{moment}".encode(), sent.append)
     for number in range(RATE * (max((actor.end for actor in actors), default=0) + 10)):
-        time = number / RATE
-        tracks = tuple(actor.track(time) for actor in actors if actor.start <= time <= actor.end)
+        moment = number / RATE
+        tracks = tuple(actor.track(moment) for actor in actors if actor.start <= moment <= actor.end)
         events = tuple(
-            Event(time, number, what[0], (actor.id,), {"zone": what[1]})
+            Event(moment, number, what[0], (actor.id,), {"zone": what[1]})
             for actor in actors
-            if (what := actor.events.get(time))
+            if (what := actor.events.get(moment))
         )
-        result = Result(number=number, time=time, size=SIZE, tracks=tracks, events=events)
-        log.add(result, log.active_tracks(result), clock + time)
+        result = Result(number=number, time=moment, size=SIZE, tracks=tracks, events=events)
+        log.add(result, log.active_tracks(result), clock + moment)
     return sent
+
+
+@contextmanager
+def alerting(database, receiver, **rule):
+    """One rule, by default to the receiver as a webhook."""
+    rule = AlertRule(**({} if "notify" in rule else {"webhook": receiver.url}) | rule)
+    with closing(Alerts(database, VisitStore(database, database.path.parent / "pictures"))) as alerts:
+        alerts.use(routes_for([rule], None), "http://shop.example/")
+        yield alerts
+    database.flush()
+
+
+def happen(alerts, id, clock=None, **details):
+    event = {"id": id, "camera": "a", "type": "enter", "zone": "till"} | details
+    alerts.take_event(event, clock or time.time(), True, [])
+
+
+def delivered(alerts, receiver):
+    until(lambda: not any(outbox.waiting for outbox in alerts.outboxes.values()))
+    return [id for id, *_ in receiver.requests]

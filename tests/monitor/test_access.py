@@ -6,7 +6,7 @@ import pytest
 from benchmarks.watching import Watch, until
 from vidtrack.errors import InputError
 from vidtrack.monitor.config import WebConfig
-from vidtrack.monitor.web import access, health, history, media, scenes, visits
+from vidtrack.monitor.web import access, health, history, media, scenes, setup, visits
 from vidtrack.monitor.web.access import Access, LockedOutError
 
 PASSWORD, TOKEN = "s\u00e9same ouvre-toi", "0123456789abcdef"
@@ -42,7 +42,9 @@ def test_without_a_secret_only_loopback_names_are_answered():
 
 def test_every_route_needs_the_secret(watch, stranger):
     [clip] = until(lambda: watch.every("clips"))
-    routes = [route for module in (health, history, media, scenes, visits) for route in module.router.routes]
+    routes = [
+        route for module in (health, history, media, scenes, setup, visits) for route in module.router.routes
+    ]
     requests = [(*route.methods, re.sub("{name}", clip["name"], route.path)) for route in routes]
     assert ("GET", clip["video"]) in requests
     for method, path in [*requests, ("GET", "/"), ("GET", "/static/app.js"), ("GET", "/unknown")]:

@@ -8,32 +8,16 @@ from contextlib import ExitStack, closing, contextmanager
 from email.utils import formatdate
 
 import pytest
+from paho.mqtt import publish
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
 from benchmarks.watching import Watch, until
+from tests.monitor.scripts import alerting, delivered, happen
 from tests.needs import program
 from vidtrack.monitor.alerts.mqtt import Broker
-from vidtrack.monitor.alerts.rules import Alerts
 from vidtrack.monitor.alerts.webhook import Webhook, seconds_to_wait
-from vidtrack.monitor.config import AlertRule, MqttConfig, key_of
-
-
-@contextmanager
-def alerting(database, receiver, **rule):
-    with closing(Alerts([AlertRule(webhook=receiver.url, **rule)], None, database)) as alerts:
-        yield alerts
-    database.flush()
-
-
-def happen(alerts, id, clock=None, **details):
-    event = {"id": id, "camera": "a", "type": "enter", "zone": "till"} | details
-    alerts.store_and_send(event, clock or time.time(), [])
-
-
-def delivered(alerts, receiver):
-    until(lambda: not any(outbox.waiting for outbox in alerts.outboxes.values()))
-    return [id for id, *_ in receiver.requests]
+from vidtrack.monitor.config import MqttConfig, key_of
 
 
 def test_rules_choose_by_type_zone_and_camera_and_cool_down_across_a_restart(database, receiver):
@@ -131,7 +115,9 @@ def mosquitto(folder, port, more=""):
         [program("mosquitto"), "-c", folder / "mosquitto.conf"], stderr=subprocess.DEVNULL
     )
     client, heard, subscribed = Client(CallbackAPIVersion.VERSION2), {}, threading.Event()
-    client.on_message = lambda _, __, sent: heard.setdefault(sent.topic, []).append(sent.payload.decode())
+    client.on_message = lambda _, __, sent: heard.setdefault(sent.topic, []).append(
+        sent.payload.decode("latin-1")
+    )
     client.on_subscribe = lambda *_: subscribed.set()
     try:
         until(lambda: listening(port))
@@ -178,6 +164,36 @@ def test_mqtt_from_an_absent_broker_through_a_kill_to_the_will(tmp_path, walker,
         assert heard[sensor["availability_topic"]] == ["online"]
         watch.kill_all()
         until(lambda: heard["vidtrack/status"] == ["online", "offline"])
+
+
+def test_home_assistant_gets_a_snapshot_and_counts_by_kind_and_arms_the_camera(tmp_path, walker, free_port):
+    camera, mqtt = {"name": "door", "source": walker, "loop": True}, {"host": "127.0.0.1", "port": free_port}
+
+    def entity(component, name):
+        return json.loads(
+            until(lambda: heard.get(f"homeassistant/{component}/vidtrack_door/{name}/config"))[0]
+        )
+
+    def state():
+        return json.loads(heard["vidtrack/door/state"][-1])
+
+    with mosquitto(tmp_path, free_port) as heard:
+        with Watch(tmp_path, cameras=[camera], mqtt=mqtt) as watch:
+            assert until(lambda: heard.get(entity("image", "snapshot")["image_topic"]))[0].startswith(
+                "\xff\xd8"
+            )
+            assert entity("sensor", "kind_person")["value_template"] == "{{ value_json.kinds.person }}"
+            assert (list(state()["kinds"]), state()["armed"]) == (["person", "vehicle", "other"], True)
+            publish.single(
+                entity("switch", "armed")["command_topic"], "OFF", hostname="127.0.0.1", port=free_port
+            )
+            until(lambda: not state()["armed"])
+        with watch:
+            assert watch.cameras()[0]["armed"] is False
+            watch.http.put("/api/armed", json={"armed": True}).raise_for_status()
+            until(lambda: state()["armed"])
+            watch.http.delete("/api/setup/cameras/0").raise_for_status()
+            until(lambda: heard["homeassistant/switch/vidtrack_door/armed/config"][-1] == "")
 
 
 def certify(folder, name, *options):
@@ -229,6 +245,9 @@ def test_each_tls_mistake_is_named(tmp_path, tls_broker):
         ("right", {}, "set tls = true"),
         ("plain", {"tls": True}, "port is for TLS"),
     ):
-        with closing(Broker(MqttConfig(host="127.0.0.1", port=ports[port], **options), {})) as broker:
+        with closing(
+            Broker(MqttConfig(host="127.0.0.1", port=ports[port], **options), {}.get, print)
+        ) as broker:
+            broker.start()
             assert cause in until(lambda: broker.trouble.message)
     assert heard == {}

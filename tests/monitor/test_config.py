@@ -15,7 +15,6 @@ BROKER = "[mqtt]\nhost = '127.0.0.1'\n"
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("", "cameras: is missing"),
         (CAMERA * 2, "two cameras are named 'door'"),
         (CAMERA.replace("walker", "absent"), "absent.mp4"),
         (CAMERA.replace("walker.mp4", "watch.toml"), "watch.toml"),
@@ -33,6 +32,11 @@ BROKER = "[mqtt]\nhost = '127.0.0.1'\n"
         (CAMERA + ALERT + "zones = ['till']", "alert 1 names the unknown zone or line 'till'"),
         (CAMERA + YARD + ALERT + "zones = ['gates']", "did you mean 'gate'"),
         (CAMERA + YARD + ALERT + "zones = ['gate']\ncameras = ['door']", "unknown zone or line 'gate'"),
+        (CAMERA + ALERT + "kinds = ['persons']", "did you mean 'person'"),
+        (CAMERA + ALERT + "hours = ['at night']", "Mon-Fri 18:00-08:00"),
+        (CAMERA + "[[alerts]]\nnotify = 'nowhere://hunter2'", "alert 1: Apprise cannot use"),
+        (CAMERA + "record = 'rtsp://user:hunter2@camera/main'", "record is for network cameras"),
+        (CAMERA + "[web]\nurl = 'http://user:hunter2@shop'", "no login"),
         (CAMERA + "key = '../door'", "lower-case letters"),
         (CAMERA + "key = 'a'\n" + YARD + "key = 'a'", "two cameras have the key 'a'"),
         (CAMERA + BROKER + "ca_file = 'absent.pem'", "absent.pem as ca_file in [mqtt]: No such file"),

@@ -141,7 +141,7 @@ def test_a_visit_is_opened_kept_and_found_by_drawing_and_each_step_has_its_addre
     page.get_by_role("button", name="Draw to search").click()
     for ends, found in ((((0.1, 0.1), (0.9, 0.1)), 0), (((0.6, 0.2), (0.6, 0.9)), 1)):
         page.get_by_role("button", name="Line", exact=True).click()
-        expect(page).to_have_url(re.compile("draw=line$"))
+        expect(page).not_to_have_url(re.compile("through="))
         drag(page, *ends)
         expect(page).to_have_url(re.compile("through="))
         page.reload()

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from vidtrack.errors import InputError
-from vidtrack.monitor.scene_editing import StaleDrawingError, read_drawing, save_drawing
+from vidtrack.monitor.files import StaleError
+from vidtrack.monitor.scene_editing import read_drawing, save_drawing
 from vidtrack.scene import load_scene
 
 SIZE = (640, 480)
@@ -65,6 +66,6 @@ def test_a_bad_drawing_leaves_the_file_alone(path, change, cause):
 def test_a_change_made_meanwhile_is_not_overwritten(path):
     drawing = read_drawing(path, SIZE)
     path.write_text(ZONE)
-    with pytest.raises(StaleDrawingError):
+    with pytest.raises(StaleError):
         save_drawing(path, SIZE, drawing)
     assert path.read_text() == ZONE

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -13,15 +13,12 @@ from vidtrack.cli.imports import ignoring_current_folder
 from vidtrack.cli.options import Identities, Relations, Routines, SceneFile, SettingsFile
 from vidtrack.errors import InputError
 
-if TYPE_CHECKING:
-    from vidtrack.monitor.config import WatchConfig
-
 
 @ignoring_current_folder()
 def watch(
     sources: Annotated[
         list[str] | None,
-        typer.Argument(metavar="SOURCE", help="Webcam numbers, stream addresses or recordings."),
+        typer.Argument(metavar="SOURCE", help="Webcams, streams or recordings; or add cameras on the page."),
     ] = None,
     config: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Cameras, limits and alerts (TOML).")
@@ -49,9 +46,9 @@ def watch(
     routines: Routines = None,
     loop: Annotated[bool, typer.Option("--loop", help="Start a recording again when it ends.")] = False,
 ) -> None:
-    """Monitor cameras: a web page with live pictures, events, clips and counts, and alerts."""
-    if bool(sources) == bool(config):
-        raise InputError("give either sources or --config FILE; for the first webcam: vidtrack watch 0")
+    """Monitor cameras: a web page with visits, live pictures and counts, and alerts."""
+    if sources and config:
+        raise InputError("give sources or --config FILE, not both; or neither, to add cameras on the page")
     each_camera = _given(
         scene=scene,
         settings=settings,
@@ -61,27 +58,15 @@ def watch(
         loop=loop or None,
     )
     secrets = {key: os.environ.get(f"VIDTRACK_{key.upper()}") or None for key in ("password", "token")}
-    chosen = _configuration(config, sources or [], data, each_camera, _given(host=host, port=port, **secrets))
 
+    from vidtrack.monitor.setup.config_file import ConfigFile
     from vidtrack.monitor.web.server import serve
 
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
     logging.getLogger("vidtrack").setLevel(logging.INFO)
-    serve(chosen, lambda address: print(f"Watching. Open {address} in a browser; Ctrl-C stops.", flush=True))
+    file = ConfigFile(config, data, sources or [], each_camera, _given(host=host, port=port, **secrets))
+    serve(file, lambda address: print(f"Watching. Open {address} in a browser; Ctrl-C stops.", flush=True))
 
 
 def _given(**options: Any) -> dict[str, Any]:
     return {key: value for key, value in options.items() if value is not None}
-
-
-def _configuration(
-    path: Path | None, sources: list[str], data: Path | None, each_camera: dict[str, Any], web: dict[str, Any]
-) -> WatchConfig:
-    """The file or the sources, overridden by the options that were given."""
-    from vidtrack.monitor.config import WatchConfig, load_config, name_sources
-    from vidtrack.text.validation import validated
-
-    values: dict[str, Any]
-    values = load_config(path).model_dump(exclude_none=True) if path else {"cameras": name_sources(sources)}
-    values["cameras"] = [camera | each_camera for camera in values["cameras"]]
-    return validated(values | _given(data=data, web=values.get("web", {}) | web), WatchConfig, "the options")

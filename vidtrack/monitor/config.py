@@ -8,23 +8,35 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, SecretStr, field_validator, model_validator
 
+from vidtrack.monitor.hours import parse_hours
 from vidtrack.scene.parts import Name
 from vidtrack.settings.section import Section
 from vidtrack.text.messages import quoted, suggestion
 from vidtrack.text.toml import read_toml
 from vidtrack.video.address import is_url, public_name
 
+KINDS = ("person", "vehicle", "other")
+ACTIVITIES = ("standing", "walking", "running", "stopped", "moving")
+CAMERA_EVENTS = ("camera_offline", "camera_online")
 EVENT_TYPES = (
-    *("new", "exit", "occlusion", "split", "camera_offline", "camera_online"),
+    *("new", "exit", "occlusion", "split", *CAMERA_EVENTS),
     *("enter", "leave", "loiter", "cross", "left_behind", "wrong_way", "run", "fall"),
     *("identity", "relation", "relation_end", "step", "routine", "unusual"),
 )
 
 
-def _known_type(type: str) -> str:
-    if type not in EVENT_TYPES:
-        raise ValueError(f"no event is called {quoted(type)}; {suggestion(type, EVENT_TYPES)}")
-    return type
+def _one_of(names: tuple[str, ...], what: str) -> AfterValidator:
+    def known(name: str) -> str:
+        if name not in names:
+            raise ValueError(f"no {what} is called {quoted(name)}; {suggestion(name, names)}")
+        return name
+
+    return AfterValidator(known)
+
+
+def _readable_hours(text: str) -> str:
+    parse_hours(text)
+    return text
 
 
 def _plain_key(key: str) -> str:
@@ -40,7 +52,10 @@ def _long_enough(secret: SecretStr) -> SecretStr:
 
 
 Key = Annotated[str, AfterValidator(_plain_key)]
-EventType = Annotated[str, AfterValidator(_known_type)]
+EventType = Annotated[str, _one_of(EVENT_TYPES, "event")]
+Kind = Annotated[str, _one_of(KINDS, "kind")]
+Activity = Annotated[str, _one_of(ACTIVITIES, "activity")]
+Span = Annotated[str, AfterValidator(_readable_hours)]
 WebSecret = Annotated[SecretStr, AfterValidator(_long_enough)]
 
 
@@ -54,6 +69,7 @@ class CameraConfig(Section):
     name: Name
     key: Key | None = None  # by default the one that the data folder remembers
     source: str = Field(min_length=1, repr=False, coerce_numbers_to_str=True)  # may hold a password
+    record: str | None = Field(default=None, repr=False)  # the camera's full stream, to record in its place
     scene: Path | None = None  # by default a file in the data folder
     settings: Path | None = None
     relations: bool | None = None
@@ -65,6 +81,12 @@ class CameraConfig(Section):
     def is_recording(self) -> bool:
         return not (self.source.isdigit() or is_url(self.source) or self.source.startswith("/dev/"))
 
+    @model_validator(mode="after")
+    def _records_a_stream(self) -> Self:
+        if self.record is not None and not (is_url(self.record) and is_url(self.source)):
+            raise ValueError("record is for network cameras: both it and source must be streams' addresses")
+        return self
+
 
 class WebConfig(Section):
     host: str = Field(default="127.0.0.1", min_length=1)
@@ -72,6 +94,14 @@ class WebConfig(Section):
     password: WebSecret | None = None
     token: WebSecret | None = None
     names: tuple[str, ...] = ()  # further host names by which browsers reach the page
+    url: str | None = None  # the page's address in alerts; by default the one that it listens on
+
+    @field_validator("url")
+    @classmethod
+    def _holds_no_login(cls, url: str | None) -> str | None:
+        if url is not None and not re.fullmatch(r"https?://[\w.:\[\]-]+/?", url):
+            raise ValueError("must be an address such as https://shop.example.org, with no login or path")
+        return url and f"{url.rstrip('/')}/"
 
 
 class StorageConfig(Section):
@@ -84,6 +114,7 @@ class ClipConfig(Section):
     before: float = Field(default=3.0, ge=0, le=30)  # seconds
     after: float = Field(default=3.0, ge=0, le=600)
     longest: float = Field(default=120.0, ge=1)  # later events go to the next clip
+    sound: bool = True
     fps: float = Field(default=15.0, ge=1, le=60)  # at most, in clips and the live view
     pixels: int = Field(default=1280 * 720, ge=160 * 120)  # larger pictures are scaled down
 
@@ -102,21 +133,45 @@ class MqttConfig(Section):
     ca_file: Path | None = None  # trusted in place of the system's certificates; turns TLS on
     topic: str = Field(default="vidtrack", pattern=r"^[\w-]+(/[\w-]+)*$")
     discovery: str = Field(default="homeassistant", pattern=r"^[\w/-]*$")  # its prefix; "" for none
+    snapshots: bool = True  # publish the best picture of each visit
 
 
 class AlertRule(Section):
-    """A list that is left out matches every event."""
+    """Whatever is left out matches everything."""
 
+    name: Name | None = None
+    notify: SecretStr | None = None  # an address of Apprise's
     webhook: SecretStr | None = None
     mqtt: bool = False
-    types: tuple[EventType, ...] | None = None
+    each: Literal["visit", "event"] | None = None
     cameras: tuple[Name, ...] | None = None
+    kinds: tuple[Kind, ...] | None = None
+    activities: tuple[Activity, ...] | None = None
     zones: tuple[Name, ...] | None = None  # names of zones or lines
-    cooldown: float = Field(default=30.0, ge=0)  # seconds, for each camera, type and zone
+    types: tuple[EventType, ...] | None = None
+    hours: tuple[Span, ...] | None = None
+    armed: bool | None = None
+    cooldown: float | None = Field(default=None, ge=0)  # seconds
 
-    def chooses(self, camera: str, type: str, zone: str) -> bool:
-        tests = (self.cameras, camera), (self.types, type), (self.zones, zone)
-        return all(chosen is None or value in chosen for chosen, value in tests)
+    @property
+    def once_per_visit(self) -> bool:
+        """A rule that the first release could have read keeps its meaning: an alert for each event."""
+        later_keys = self.name, self.notify, self.kinds, self.activities, self.hours, self.armed
+        return self.each == "visit" if self.each else any(value is not None for value in later_keys)
+
+    @property
+    def event_cooldown(self) -> float:
+        return 30.0 if self.cooldown is None else self.cooldown
+
+    def title(self, number: int) -> str:
+        return f"alert {quoted(self.name) if self.name else number}"
+
+    def in_force(self, camera: str, clock: float, armed: bool) -> bool:
+        on_time = self.hours is None or any(parse_hours(span).include(clock) for span in self.hours)
+        return on_time and self.armed in (None, armed) and (self.cameras is None or camera in self.cameras)
+
+    def chooses(self, type: str, zone: str) -> bool:
+        return (self.types is None or type in self.types) and (self.zones is None or zone in self.zones)
 
     @field_validator("webhook")
     @classmethod
@@ -133,8 +188,10 @@ class AlertRule(Section):
 
     @model_validator(mode="after")
     def _goes_somewhere(self) -> Self:
-        if not (self.webhook or self.mqtt):
-            raise ValueError('say where it goes: webhook = "https://..." or mqtt = true')
+        if not (self.notify or self.webhook or self.mqtt):
+            raise ValueError(
+                'say where it goes: notify = "ntfy://...", webhook = "https://..." or mqtt = true'
+            )
         return self
 
 
@@ -142,7 +199,7 @@ class WatchConfig(Section):
     format: Literal[1] = 1
     data: Path = Path("vidtrack-data")
     watchdog: float = Field(default=30.0, ge=2)  # seconds without progress before a camera is restarted
-    cameras: tuple[CameraConfig, ...] = Field(min_length=1)
+    cameras: tuple[CameraConfig, ...] = ()
     web: WebConfig = Field(default_factory=WebConfig)
     storage: StorageConfig = Field(default_factory=StorageConfig)
     clips: ClipConfig = Field(default_factory=ClipConfig)
@@ -161,19 +218,19 @@ class WatchConfig(Section):
         for rule in self.alerts:
             if rule.mqtt and self.mqtt is None:
                 raise ValueError("an alert has mqtt = true; add an [mqtt] table with the broker's host")
-            if unknown := sorted(set(rule.cameras or ()) - set(names)):
-                remedy = suggestion(unknown[0], names)
-                raise ValueError(f"an alert names the unknown camera {quoted(unknown[0])}; {remedy}")
         return self
 
 
 def load_config(path: Path) -> WatchConfig:
-    """Read a configuration file. Its relative paths start from its own folder."""
-    config = read_toml(path, WatchConfig)
-    cameras = tuple(_anchored(camera, path.parent) for camera in config.cameras)
-    data, mqtt = path.parent / config.data.expanduser(), config.mqtt
+    return anchored(read_toml(path, WatchConfig), path.parent)
+
+
+def anchored(config: WatchConfig, folder: Path) -> WatchConfig:
+    """With its relative paths starting from the file's own folder."""
+    cameras = tuple(_anchored(camera, folder) for camera in config.cameras)
+    data, mqtt = folder / config.data.expanduser(), config.mqtt
     if mqtt and mqtt.ca_file:
-        mqtt = mqtt.model_copy(update={"ca_file": path.parent / mqtt.ca_file.expanduser()})
+        mqtt = mqtt.model_copy(update={"ca_file": folder / mqtt.ca_file.expanduser()})
     return config.model_copy(update={"cameras": cameras, "data": data, "mqtt": mqtt})
 
 

@@ -11,7 +11,7 @@ import tomlkit
 from tomlkit.items import AoT
 
 from vidtrack.errors import InputError
-from vidtrack.monitor.files import replace_file
+from vidtrack.monitor.files import StaleError, replace_file
 from vidtrack.records import Point, Size
 from vidtrack.scene import Floor, Line, Scene, Zone, load_scene
 from vidtrack.settings.section import Section
@@ -21,10 +21,6 @@ from vidtrack.text.validation import validated
 Json = dict[str, Any]
 _DECIMALS = {"fraction": 4, "pixels": 1, "metres": 3}
 _UNMOVED = 1e-7  # a point this near its old place keeps its old digits
-
-
-class StaleDrawingError(Exception):
-    """The file has changed since the editor read it."""
 
 
 class _FloorPoints(Section):
@@ -55,7 +51,7 @@ def save_drawing(
     """Check the drawing, and replace the file in one step. Its comments and its units are kept."""
     drawing, old = validated(values, _Drawing, "the drawing"), _load(path)
     if drawing.version != _version(path):
-        raise StaleDrawingError
+        raise StaleError("the scene was changed elsewhere; discard your changes to see it")
     floor = None
     if drawing.floor:
         known = old.floor.pixels if old.floor else ()

@@ -10,8 +10,13 @@ from vidtrack.text.messages import quoted, suggestion
 _OF_PLACES = {"enter", "leave", "loiter", "wrong_way", "cross"}
 
 
-def unknown_places(rules: Sequence[AlertRule], tasks: Mapping[str, Assignment]) -> Iterator[str]:
-    """A line for each zone or line that a rule names and none of its cameras has."""
+def unknown_names(rules: Sequence[AlertRule], tasks: Mapping[str, Assignment]) -> Iterator[str]:
+    """A line for each camera, zone or line that a rule names and that is not there."""
+    for number, rule in enumerate(rules, 1):
+        for name in rule.cameras or ():
+            if name not in tasks:
+                remedy = suggestion(name, tasks)
+                yield f"{rule.title(number)} names the unknown camera {quoted(name)}; {remedy}"
     for number, rule, chosen in _with_cameras(rules, tasks):
         scenes = [task.in_use.scene for task in chosen]
         names = [zone.name for scene in scenes for zone in scene.zones]
@@ -19,14 +24,14 @@ def unknown_places(rules: Sequence[AlertRule], tasks: Mapping[str, Assignment]) 
         for name in rule.zones or ():
             if name not in names:
                 remedy = suggestion(name, dict.fromkeys(names)) if names else "draw it first, or remove it"
-                yield f"alert {number} names the unknown zone or line {quoted(name)}; {remedy}"
+                yield f"{rule.title(number)} names the unknown zone or line {quoted(name)}; {remedy}"
 
 
 def idle_rules(rules: Sequence[AlertRule], tasks: Mapping[str, Assignment]) -> Iterator[str]:
     """A line for each rule whose names all exist, but which no event can match."""
     for number, rule, chosen in _with_cameras(rules, tasks):
-        if not any(rule.chooses(task.camera.name, *kind) for task in chosen for kind in _possible(task)):
-            yield f"alert {number} can never be sent: its cameras report no event of those types and zones"
+        if not any(rule.chooses(*kind) for task in chosen for kind in _possible(task)):
+            yield f"{rule.title(number)} can never be sent: its cameras report no such event"
 
 
 def _with_cameras(
@@ -34,7 +39,7 @@ def _with_cameras(
 ) -> Iterator[tuple[int, AlertRule, list[Assignment]]]:
     """Leaves out a rule with a camera whose scene is in doubt: that is reported already."""
     for number, rule in enumerate(rules, 1):
-        chosen = [tasks[name] for name in (tasks if rule.cameras is None else rule.cameras)]
+        chosen = [task for name, task in tasks.items() if rule.cameras is None or name in rule.cameras]
         if not any(task.in_use.withheld for task in chosen):
             yield number, rule, chosen
 

@@ -4,18 +4,18 @@ import json
 import ssl
 import sys
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from paho.mqtt.client import Client
+from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from vidtrack.errors import InputError
 from vidtrack.monitor.alerts.discovery import announcements
 from vidtrack.monitor.cameras.messages import Status
-from vidtrack.monitor.config import MqttConfig, key_of
+from vidtrack.monitor.config import KINDS, MqttConfig, key_of
 from vidtrack.monitor.trouble import Trouble
 
 TIMEOUT = 10.0
@@ -26,13 +26,15 @@ class Broker:
 
     key = "mqtt"
 
-    def __init__(self, config: MqttConfig, keys: Mapping[str, str]) -> None:
-        """`keys` has each camera's, by its name."""
-        self._config, self._keys = config, keys
+    def __init__(
+        self, config: MqttConfig, key_for: Callable[[str], str | None], arm: Callable[[str, bool], None]
+    ) -> None:
+        """`key_for` gives a camera's key from its name, and `arm` takes a key."""
+        self._config, self._key_for, self._arm = config, key_for, arm
         self.label = f"the MQTT broker at {config.host}:{config.port}"
         self.trouble = Trouble(self.label)
         self._status_topic = f"{config.topic}/status"
-        self._retained: dict[str, dict[str, str]] = {}  # for each camera, the messages by topic
+        self._retained: dict[str, dict[str, str]] = {}  # for each camera's key, the messages by topic
         self._lock = threading.Lock()
         self._refused = False
         self._client = client = Client(CallbackAPIVersion.VERSION2)
@@ -50,15 +52,18 @@ class Broker:
         client.on_connect = self._connected
         client.on_connect_fail = lambda *_: self.trouble.report(_why_unconnected(sys.exception()))
         client.on_disconnect = self._disconnected
+        client.on_message = self._commanded
         client.reconnect_delay_set(1, 15)
         client.connect_async(config.host, config.port, keepalive=30)
-        client.loop_start()
 
-    def deliver(self, body: str) -> None:
+    def start(self) -> None:
+        self._client.loop_start()
+
+    def deliver(self, body: str, picture: bytes | None = None) -> None:
         if not self._client.is_connected():
             raise OSError("not connected")
         event = json.loads(body)
-        topic = f"{self._config.topic}/{self._keys.get(event['camera']) or key_of(event['camera'])}/alert"
+        topic = f"{self._config.topic}/{self._key_for(event['camera']) or key_of(event['camera'])}/alert"
         # Home Assistant's event entity reads `event_type`.
         message = self._client.publish(topic, json.dumps(event | {"event_type": event["type"]}), qos=1)
         with suppress(RuntimeError, ValueError):  # paho's ways to say that the connection has gone
@@ -67,18 +72,30 @@ class Broker:
                 return
         raise OSError("no acknowledgement")
 
-    def show(self, camera: str, status: Status, zones: dict[str, int]) -> None:
+    def show(self, camera: str, key: str, status: Status, zones: dict[str, int], armed: bool) -> None:
         """Publish whatever has changed about a camera."""
         state = {
             "online": status.state == "online",
+            "armed": armed,
             "objects": status.objects,
+            "kinds": {kind: status.kinds.get(kind, 0) for kind in KINDS},
             "zones": {key_of(zone): inside for zone, inside in zones.items()},
         }
-        key = self._keys[camera]
         messages = announcements(self._config, camera, key, zones) if self._config.discovery else {}
-        messages[f"{self._config.topic}/{key}/state"] = json.dumps(state)
+        self._retain(key, messages | {f"{self._config.topic}/{key}/state": json.dumps(state)})
+
+    def show_picture(self, key: str, picture: bytes) -> None:
+        if self._config.snapshots:
+            self._client.publish(f"{self._config.topic}/{key}/snapshot", picture, retain=True)
+
+    def withdraw(self, key: str) -> None:
+        """For a camera that has been removed."""
+        self._retain(key, {})
+        self.show_picture(key, b"")
+
+    def _retain(self, key: str, messages: dict[str, str]) -> None:
         with self._lock:
-            before, self._retained[camera] = self._retained.get(camera, {}), messages
+            before, self._retained[key] = self._retained.get(key, {}), messages
             # An empty message withdraws the sensor of a zone that has been deleted.
             for topic, payload in (dict.fromkeys(before, "") | messages).items():
                 if payload != before.get(topic):
@@ -95,11 +112,18 @@ class Broker:
             self.trouble.report(f"refused the connection: {str(reason).lower()}")
             return
         self.trouble.clear()
+        client.subscribe(f"{self._config.topic}/+/armed/set", qos=1)
         client.publish(self._status_topic, "online", qos=1, retain=True)
         with self._lock:
             for messages in self._retained.values():
                 for topic, payload in messages.items():
                     client.publish(topic, payload, retain=True)
+
+    def _commanded(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
+        """A retained command is an old one, and would undo later changes at each connection."""
+        key = message.topic.split("/")[-3]
+        if key in self._retained and message.payload in (b"ON", b"OFF") and not message.retain:
+            self._arm(key, message.payload == b"ON")
 
     def _disconnected(
         self, _client: Client, _data: Any, _flags: Any, reason: ReasonCode, _extras: Any

@@ -1,6 +1,6 @@
 """Alerts by HTTP POST."""
 
-import hashlib
+import json
 import time
 from base64 import b64encode
 from email.utils import mktime_tz, parsedate_tz
@@ -17,7 +17,8 @@ from urllib.request import (
     proxy_bypass,
 )
 
-from vidtrack.monitor.alerts.outbox import BusyError, RefusedError
+from vidtrack.monitor.alerts.outbox import BusyError, RefusedError, key_of_address
+from vidtrack.monitor.alerts.wording import for_discord, for_slack
 
 TIMEOUT = 10.0
 _WORTH_RETRYING = (407, 408, 425, 429)  # and every 5xx
@@ -40,14 +41,14 @@ class Webhook:
         through = ProxyHandler({parts.scheme: self._proxy} if self._proxy else {})
         for handler in (through, HTTPHandler(), HTTPSHandler()):
             self._opener.add_handler(handler)
-        self.key = hashlib.sha256(address.encode()).hexdigest()[:8]
+        self.key = key_of_address(address)
         self.label = f"the webhook at {host}{' through the proxy' if self._proxy else ''}"
 
-    def deliver(self, body: str) -> None:
+    def deliver(self, body: str, picture: bytes | None = None) -> None:
         if self._proxy and "://" in self._proxy and not self._proxy.lower().startswith("http://"):
             raise OSError("only an http:// proxy can be used; change the variable, or set no_proxy")
         try:
-            request = Request(self._address, body.encode(), self._headers)
+            request = Request(self._address, _for_chats(body).encode(), self._headers)
             with self._opener.open(request, timeout=TIMEOUT) as answer:
                 status, retry_after = answer.status, answer.headers.get("Retry-After", "")
         except URLError as error:
@@ -62,6 +63,15 @@ class Webhook:
             raise BusyError(f"it answered {status}", seconds_to_wait(retry_after))
         if status >= 300:
             raise RefusedError(f"it answered {status}; check its address")
+
+
+def _for_chats(body: str) -> str:
+    """With the keys that the webhooks of Slack and Discord show."""
+    alert = json.loads(body)
+    if words := alert.get("sentence"):  # one that waited through an upgrade has none
+        alert["text"] = f"{for_slack(words)}\n{alert['link']}"
+        alert["content"] = f"{for_discord(words)}\n{alert['link']}"
+    return json.dumps(alert)
 
 
 def seconds_to_wait(retry_after: str) -> float:

@@ -8,13 +8,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from vidtrack.errors import InputError
-from vidtrack.monitor.cameras.encoder import ClipEncoder, jpeg
+from vidtrack.monitor.cameras.encoder import ClipEncoder
 from vidtrack.monitor.cameras.feed import Feed
 from vidtrack.monitor.cameras.messages import Assignment, CameraState, Jpeg, Sighting, Status
 from vidtrack.monitor.cameras.recorder import ClipRecorder
 from vidtrack.monitor.cameras.scene_in_use import SceneInUse
 from vidtrack.monitor.cameras.tally import Tally
-from vidtrack.monitor.cameras.view import View
+from vidtrack.monitor.cameras.view import View, jpeg
 from vidtrack.monitor.cameras.visits import VisitLog
 from vidtrack.monitor.paths import fractions_of
 from vidtrack.output.rows import event_rows
@@ -78,6 +78,7 @@ class Camera:
                 self._tally.occupancy.clear()  # those still inside enter afresh
             if in_use.placing != before.placing:
                 self._recorder.forget()
+                self._visits.finish()  # or a later alert could carry one of its pictures
             self._check_privacy()
 
     def picture(self, plain: bool) -> Jpeg:

@@ -15,14 +15,11 @@ import numpy as np
 
 from vidtrack.errors import InputError
 from vidtrack.monitor.cameras.messages import ClipEnded
+from vidtrack.monitor.cameras.view import jpeg
 from vidtrack.video.writer import VideoWriter
 
 SPARE_BYTES = 100_000_000  # of the disk are left for the events, which matter more than clips
 THUMBNAIL_WIDTH = 320
-
-
-def jpeg(image: np.ndarray) -> bytes:
-    return cv2.imencode(".jpg", image, (cv2.IMWRITE_JPEG_QUALITY, 80))[1].tobytes()
 
 
 class ClipEncoder:

@@ -74,6 +74,7 @@ class VisitObject(NamedTuple):
     label: str | None = None
     activities: tuple[str, ...] = ()
     events: tuple[tuple[str, str], ...] = ()  # the type of each, and its zone or line, or ""
+    settled: bool = True  # False while its kind may soon be known
 
 
 class VisitPath(NamedTuple):

@@ -32,8 +32,10 @@ TOTALS = ("frames", "dropped", "reconnects", "live_pictures", "unrecorded")
 
 
 class Supervisor:
-    def __init__(self, task: Assignment, patience: float, report: Callable[[str, object], None]) -> None:
-        """`report` gets the camera's name and each message that is worth storing or passing on."""
+    def __init__(
+        self, task: Assignment, patience: float, report: Callable[["Supervisor", object], None]
+    ) -> None:
+        """`report` gets this and each message that is worth storing or passing on."""
         self.task, self.name, self.key = task, task.camera.name, task.key
         self._patience, self._report = patience, report
         self.status = Status()
@@ -118,7 +120,7 @@ class Supervisor:
                 self.trouble.report(cause)
                 self._announce("camera_offline", reason=cause)
                 self.restarts += 1
-            self._report(self.name, CameraGone())
+            self._report(self, CameraGone())
             pause = min(2 * pause, LONGEST_PAUSE) if time.monotonic() - started < 60 else FIRST_PAUSE
             self._stopping.wait(pause)
 
@@ -177,7 +179,7 @@ class Supervisor:
             case Sighting(event={"type": "camera_offline" | "camera_online"}):
                 self._report_connection(message)
             case _:
-                self._report(self.name, message)
+                self._report(self, message)
 
     def _take_status(self, status: Status) -> None:
         self.status = status
@@ -187,7 +189,7 @@ class Supervisor:
             self.trouble.clear()
         if status.state == "online":
             self._announce("camera_online")
-        self._report(self.name, status)
+        self._report(self, status)
 
     def _announce(self, type: str, **details: str) -> None:
         event = {"time": 0.0, "frame": 0, "type": type, "ids": []} | details
@@ -198,7 +200,7 @@ class Supervisor:
         offline = sighting.event["type"] == "camera_offline"
         if offline != self._offline:
             self._offline = offline
-            self._report(self.name, sighting)
+            self._report(self, sighting)
 
     def _deliver(self, picture: Jpeg) -> None:
         with self._lock:

@@ -8,7 +8,7 @@ import numpy as np
 
 from vidtrack.output.overlay import Overlay
 from vidtrack.output.privacy import blank_private
-from vidtrack.records import Box, Result, Size
+from vidtrack.records import Box, Picture, Result, Size
 from vidtrack.scene import Scene
 from vidtrack.settings.output import OutputSettings
 
@@ -38,8 +38,7 @@ class View:
     def plain(self, pixels: int | None = None) -> np.ndarray:
         assert self.result and self.result.frame
         picture = self.result.frame.picture
-        size = _fitted(picture.size, min(pixels or self._pixels, self._pixels))
-        image = cv2.resize(picture.bgr(), size, interpolation=cv2.INTER_AREA)
+        image = scaled(picture, min(pixels or self._pixels, self._pixels))
         return blank_private(image, self._overlay.scene, picture.size)
 
     def snapshot(self, boxes: Sequence[Box]) -> np.ndarray:
@@ -51,6 +50,14 @@ class View:
             outline = round(left) - 2, round(top) - 2, round(width) + 4, round(height) + 4
             cv2.rectangle(image, outline, _OUTLINE, 1 + (image.shape[1] > 480))
         return image
+
+
+def scaled(picture: Picture, pixels: int) -> np.ndarray:
+    return cv2.resize(picture.bgr(), _fitted(picture.size, pixels), interpolation=cv2.INTER_AREA)
+
+
+def jpeg(image: np.ndarray) -> bytes:
+    return cv2.imencode(".jpg", image, (cv2.IMWRITE_JPEG_QUALITY, 80))[1].tobytes()
 
 
 def _fitted(size: Size, pixels: int) -> Size:

@@ -13,6 +13,7 @@ from vidtrack.records import Box, Event, Point, Result, Size, State, Track
 AT_REST_AFTER = 60.0  # seconds without moving, after which an object, such as a parked car, is no activity
 MOVE = 0.3  # of an object's own size
 KIND_SECONDS = 1.0  # for which a kind must have held, so that a first wrong guess alerts nobody
+KIND_WAIT = 3.0  # seconds after which alerts wait no longer for an object's kind
 BETTER_VIEW = 1.2  # times the best so far
 SHORTEST_WAIT, LONGEST_WAIT = 0.5, 10.0  # seconds between reports of an open visit
 LONGEST_STEP = 1.0  # seconds that one frame can count for
@@ -25,10 +26,12 @@ class _Motion:
 
     anchor: Point
     moved: float
+    age: float = 0.0
     kind_seconds: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
 
     def follow(self, track: Track, time: float, step: float) -> None:
         centre = _centre(track.box)
+        self.age += step
         if math.dist(centre, self.anchor) > MOVE * math.sqrt(track.box.width * track.box.height):
             self.anchor, self.moved = centre, time
         if track.kind:
@@ -115,11 +118,13 @@ class VisitLog:
 
     def _follow(self, visit: _OpenVisit, track: Track, size: Size, clock: float) -> None:
         known = visit.objects.get(track.id)
-        kind, label = self._motions[track.id].kind, track.label or (known.label if known else None)
+        motion = self._motions[track.id]
+        kind, label = motion.kind, track.label or (known.label if known else None)
         activities, events = (known.activities, known.events) if known else ((), ())
         if track.activity and track.activity not in activities:
             activities += (track.activity,)
-        if (now := VisitObject(track.id, kind, label, activities, events)) != known:
+        settled = kind is not None or motion.age >= KIND_WAIT
+        if (now := VisitObject(track.id, kind, label, activities, events, settled)) != known:
             visit.objects[track.id], visit.changed = now, True
         visit.waypoints.setdefault(track.id, []).append((clock - visit.start, *foot_of(track.box, size)))
 
@@ -164,6 +169,7 @@ def _note(visit: _OpenVisit, event: Event) -> None:
 def _end_paths(visit: _OpenVisit, ids: Iterable[int]) -> None:
     for id in ids:
         visit.paths.append(VisitPath(id, visit.objects[id].kind, thinned(visit.waypoints.pop(id))))
+        visit.objects[id], visit.changed = visit.objects[id]._replace(settled=True), True
 
 
 def _centre(box: Box) -> Point:

@@ -40,7 +40,10 @@ async def health(monitor: Service) -> Response:
 
 def _report(monitor: Monitor) -> Json:
     problems = monitor.problems()
-    cameras = [_camera_report(camera) for camera in monitor.cameras.values()]
+    cameras = [
+        _camera_report(camera) | {"armed": monitor.arming.is_armed(camera.key)}
+        for camera in monitor.cameras.values()
+    ]
     return {"healthy": not problems, "problems": problems, "warnings": monitor.warnings(), "cameras": cameras}
 
 

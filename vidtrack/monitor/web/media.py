@@ -26,7 +26,7 @@ router = APIRouter()
 
 @router.get("/api/picture")
 async def picture(camera: NamedCamera, plain: bool = False) -> Response:
-    if data := await _next_picture(camera, plain):
+    if data := await next_picture(camera, plain):
         return Response(data, media_type="image/jpeg")
     raise HTTPException(503, camera.privacy.message or "the camera has no picture yet")
 
@@ -35,7 +35,7 @@ async def picture(camera: NamedCamera, plain: bool = False) -> Response:
 async def live(monitor: Service, camera: NamedCamera) -> Response:
     async def parts() -> AsyncIterator[bytes]:
         while not monitor.stopping.is_set():
-            if data := await _next_picture(camera, plain=False):
+            if data := await next_picture(camera, plain=False):
                 header = f"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: {len(data)}\r\n\r\n"
                 yield header.encode() + data + b"\r\n"
             else:
@@ -44,7 +44,7 @@ async def live(monitor: Service, camera: NamedCamera) -> Response:
     return StreamingResponse(parts(), media_type="multipart/x-mixed-replace; boundary=frame")
 
 
-async def _next_picture(camera: Supervisor, plain: bool) -> bytes | None:
+async def next_picture(camera: Supervisor, plain: bool) -> bytes | None:
     try:
         return await asyncio.wait_for(asyncio.wrap_future(camera.picture(plain)), PICTURE_WAIT)
     except TimeoutError:

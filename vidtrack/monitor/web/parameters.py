@@ -23,7 +23,7 @@ Service = Annotated[Monitor, Depends(_monitor)]
 
 async def _camera(monitor: Service, camera: str | None = None) -> Supervisor:
     """By query rather than by path, because a name may hold anything. By default the first."""
-    if found := monitor.cameras.get(camera or monitor.config.cameras[0].name):
+    if found := monitor.cameras.get(camera or next(iter(monitor.cameras), "")):
         return found
     raise HTTPException(404, "no camera has that name")
 

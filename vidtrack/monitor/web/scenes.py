@@ -9,7 +9,7 @@ from fastapi.responses import JSONResponse, Response
 
 from vidtrack.monitor.cameras.assignments import check_routines
 from vidtrack.monitor.cameras.supervisor import Supervisor
-from vidtrack.monitor.scene_editing import StaleDrawingError, read_drawing, save_drawing
+from vidtrack.monitor.scene_editing import read_drawing, save_drawing
 from vidtrack.monitor.web.parameters import NamedCamera, Service
 from vidtrack.records import Size
 
@@ -28,12 +28,7 @@ def scene(monitor: Service, camera: NamedCamera) -> Response:
 def save_scene(monitor: Service, camera: NamedCamera, drawing: Annotated[dict[str, Any], Body()]) -> Response:
     path, size = monitor.fleet.scenes[camera.name].path, _size(camera)
     with _editing:
-        try:
-            save_drawing(path, size, drawing, partial(check_routines, camera.task.settings))
-        except StaleDrawingError:
-            raise HTTPException(
-                409, "the scene was changed elsewhere; discard your changes to see it"
-            ) from None
+        save_drawing(path, size, drawing, partial(check_routines, camera.task.settings))
         monitor.fleet.refresh_scenes(just_saved=camera.name)
         return JSONResponse(read_drawing(path, size))
 

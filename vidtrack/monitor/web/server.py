@@ -15,33 +15,40 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from vidtrack.errors import InputError
-from vidtrack.monitor.config import WatchConfig, WebConfig
+from vidtrack.monitor.config import WebConfig
+from vidtrack.monitor.files import StaleError
 from vidtrack.monitor.service import Monitor
-from vidtrack.monitor.web import health, history, login, media, scenes, visits
+from vidtrack.monitor.setup.config_file import ConfigFile
+from vidtrack.monitor.setup.editing import Setup
+from vidtrack.monitor.web import health, history, login, media, scenes, setup, visits
 from vidtrack.monitor.web.access import Access
 from vidtrack.monitor.web.guard import Guard, refusal
 
 
-def serve(config: WatchConfig, announce: Callable[[str], None]) -> None:
+def serve(file: ConfigFile, announce: Callable[[str], None]) -> None:
     """Watch until Ctrl-C or SIGTERM. `announce` gets the page's address."""
+    config = file.load()
     access = Access(config.web)
-    with _listen(config.web) as listener, Monitor(config) as monitor:
-        server = _Server(monitor, access)
-        for stop in (signal.SIGINT, signal.SIGTERM):  # uvicorn raises them again when it has stopped
-            signal.signal(stop, server.handle_exit)
-        announce(_address(config.web.host, listener.getsockname()[1]))
-        server.run([listener])
+    with _listen(config.web) as listener:
+        address = _address(config.web.host, listener.getsockname()[1])
+        # What was set up on the page must start, so that it can be mended there.
+        with Monitor(config, address, strict=file.named is not None) as monitor:
+            server = _Server(monitor, application(monitor, access, file))
+            for stop in (signal.SIGINT, signal.SIGTERM):  # uvicorn raises them again when it has stopped
+                signal.signal(stop, server.handle_exit)
+            announce(address)
+            server.run([listener])
 
 
-def application(monitor: Monitor, access: Access) -> Guard:
+def application(monitor: Monitor, access: Access, file: ConfigFile) -> Guard:
     mimetypes.add_type("text/javascript", ".js")  # some systems' own tables say text/plain
     app = FastAPI(openapi_url=None, redirect_slashes=False)
-    app.state.monitor, app.state.access = monitor, access
-    for module in (health, history, login, media, scenes, visits):
+    app.state.monitor, app.state.access, app.state.setup = monitor, access, Setup(file, monitor)
+    for module in (health, history, login, media, scenes, setup, visits):
         app.include_router(module.router)
     app.mount("/static", StaticFiles(directory=login.STATIC))
     app.add_api_route("/", lambda: FileResponse(login.STATIC / "index.html"))
-    for error in (HTTPException, RequestValidationError, InputError, sqlite3.Error):
+    for error in (HTTPException, RequestValidationError, InputError, StaleError, sqlite3.Error):
         app.add_exception_handler(error, _explain)
     return Guard(app, access)
 
@@ -54,14 +61,14 @@ def _explain(_: Request, error: Exception) -> Response:
         return refusal(400, f"{fault['loc'][:2][-1]}: {fault['msg']}")
     if isinstance(error, sqlite3.Error):
         return refusal(503, f"cannot read the store: {error}")
-    return refusal(400, str(error))
+    return refusal(409 if isinstance(error, StaleError) else 400, str(error))
 
 
 class _Server(uvicorn.Server):
-    def __init__(self, monitor: Monitor, access: Access) -> None:
+    def __init__(self, monitor: Monitor, app: Guard) -> None:
         self._monitor = monitor
         config = uvicorn.Config(
-            application(monitor, access),
+            app,
             http="h11",
             ws="none",
             lifespan="off",

@@ -1,12 +1,14 @@
 // Shows the view that the address names. A view works until its signal aborts.
 
+import { armingSwitch } from "./arming.js";
 import { showCounts } from "./counts.js";
 import { byId } from "./dom.js";
 import { showEditor } from "./editor.js";
 import { showEvents } from "./events.js";
 import { showLive } from "./live.js";
 import { changed, chosen, viewName } from "./route.js";
-import { watchStatus } from "./status.js";
+import { showSetup } from "./setup.js";
+import { cameras, watchStatus } from "./status.js";
 import { openVisit } from "./visit.js";
 import { showVisits } from "./visits.js";
 
@@ -16,11 +18,14 @@ const VIEWS = {
   counts: showCounts,
   events: showEvents,
   zones: showEditor,
+  setup: showSetup,
 };
+const WITHOUT_CAMERAS = ["visits", "events", "setup"]; // views that need none
 let shown = new AbortController();
 let shownAddress = null;
 
 function route() {
+  if (!cameras.length && !WITHOUT_CAMERAS.includes(viewName())) history.replaceState(null, "", "#setup");
   openVisit(chosen().visit);
   const address = changed({ visit: null }); // a visit opens over its view, which stays as it is
   if (address === shownAddress) return;
@@ -36,5 +41,6 @@ function route() {
 }
 
 await watchStatus();
+byId("health").after(armingSwitch());
 addEventListener("hashchange", route);
 route();

@@ -2,8 +2,7 @@
 
 import { rectangle, renameNeighbour } from "./drawing.js";
 import { html, icon } from "./dom.js";
-
-const pair = (...children) => html("div", { class: "pair" }, children);
+import { pair } from "./forms.js";
 
 function number(label, value, set, attributes = {}) {
   const oninput = ({ target }) => set(target.value === "" ? null : target.valueAsNumber);

@@ -1,8 +1,10 @@
 // The live view: a card for each camera, and the latest events.
 
 import { get, picture, repeat } from "./api.js";
+import { armingSwitch } from "./arming.js";
 import { byId, html, showBlob } from "./dom.js";
 import { eventRow, HIGHLIGHTS } from "./event.js";
+import { link } from "./route.js";
 import { cameras, onStatus } from "./status.js";
 import { midnight } from "./times.js";
 
@@ -33,24 +35,31 @@ function chips(camera) {
   ];
 }
 
+/** A camera's state in a word or two, kept up to date. */
+export function cameraPill(name, signal) {
+  const pill = html("span", { class: "pill" });
+  onStatus(() => {
+    const camera = cameras.find((each) => each.name === name);
+    if (!camera) return;
+    const state = STATES[camera.state];
+    pill.textContent = camera.state === "online" ? `Live · ${Math.round(camera.fps)} fps` : state.label;
+    pill.dataset.tone = state.tone;
+    pill.title = `${camera.dropped} of ${camera.frames + camera.dropped} frames dropped, ${camera.restarts} restarts`;
+  }, signal);
+  return pill;
+}
+
 function cameraCard(name, signal) {
   const image = html("img", {
     alt: `Live picture of ${name}`,
     onclick: () => image.classList.toggle("enlarged"),
   });
-  const [pill, notice, figures] = [
-    html("span", { class: "pill" }),
-    html("p", { class: "notice" }),
-    html("footer"),
-  ];
-  const invitation = html("a", { href: "#zones" }, "Draw a line to count visitors");
+  const [notice, figures] = [html("p", { class: "notice" }), html("footer")];
+  const invitation = html("a", { href: link("zones", { camera: name }) }, "Draw a line to count visitors");
   onStatus(() => {
     const camera = cameras.find((each) => each.name === name);
-    if (!camera) return location.reload(); // vidtrack was started again with other cameras
+    if (!camera) return location.reload(); // it was removed
     const state = STATES[camera.state];
-    pill.textContent = camera.state === "online" ? `Live · ${Math.round(camera.fps)} fps` : state.label;
-    pill.dataset.tone = state.tone;
-    pill.title = `${camera.dropped} of ${camera.frames + camera.dropped} frames dropped, ${camera.restarts} restarts`;
     notice.hidden = !state.notice && !camera.withheld;
     notice.textContent = camera.problem ? `${state.label}: ${camera.problem}` : state.notice;
     if (camera.withheld) {
@@ -70,7 +79,7 @@ function cameraCard(name, signal) {
     inSight && cameras.some((camera) => camera.name === name && camera.size && !camera.withheld);
   repeat(async () => wanted() && showBlob(image, await picture(name, false, signal)), 0.02, signal);
 
-  const header = html("header", {}, html("h2", {}, name), pill);
+  const header = html("header", {}, html("h2", {}, name), cameraPill(name, signal), cameras.length > 1 && armingSwitch(name, signal));
   return html(
     "article",
     { class: "card camera" },

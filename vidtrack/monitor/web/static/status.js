@@ -1,6 +1,6 @@
 // The cameras' health, refreshed every second and shown at the top of every view.
 
-import { get, repeat } from "./api.js";
+import { get, pause, repeat } from "./api.js";
 import { byId, capital, html, icon, offer } from "./dom.js";
 
 const UNREACHABLE = "vidtrack does not answer. Is it still running?";
@@ -38,21 +38,25 @@ function showProblems(problems, warnings = []) {
   byId("problems").replaceChildren(...problems.map(line("bad")), ...warnings.map(line("second")));
 }
 
-async function refresh() {
+/** Resolves to whether vidtrack answered. */
+export async function refreshStatus() {
+  let answered = true;
   try {
     const status = await get("/api/status", {}, AbortSignal.timeout(10_000));
     cameras = status.cameras;
     byId("sign-out").hidden = !status.guarded;
     showProblems(status.problems, status.warnings);
   } catch {
+    answered = false;
     cameras = cameras.map((camera) => ({ ...camera, state: "offline", problem: UNREACHABLE }));
     showProblems([UNREACHABLE]);
   }
   changes.dispatchEvent(new Event("status"));
+  return answered;
 }
 
 /** Resolves once the cameras are known. */
-export function watchStatus() {
-  repeat(refresh, 1);
-  return new Promise((resolve) => onStatus(() => cameras.length && resolve()));
+export async function watchStatus() {
+  while (!(await refreshStatus())) await pause(1);
+  repeat(refreshStatus, 1);
 }

@@ -1,0 +1,1 @@
+"""Setting up from the page: the configuration file, and what the page may see and change in it."""

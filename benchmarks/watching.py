@@ -32,12 +32,12 @@ def until(condition, what="the condition", pause=0.1):
     return value
 
 
-def write_walker(path: Path) -> Path:
-    """Four seconds of 320x240 in which a figure crosses from left to right, its feet at y = 160."""
+def write_walker(path: Path, seconds: int = 4, enters: float = 1.2) -> Path:
+    """320x240, in which a figure crosses from left to right in 2.3 s, its feet at y = 160."""
     floor = np.random.default_rng(0).integers(150, 170, (240, 320, 1), np.uint8).repeat(3, axis=2)
     with VideoWriter(path, crf=20) as video:
-        for number in range(40):
-            image, left = floor.copy(), (number - 12) * 14
+        for number in range(10 * seconds):
+            image, left = floor.copy(), (number - round(10 * enters)) * 14
             image[100:160, max(0, left) : max(0, left + 26)] = (40, 40, 150)
             video.write(image, number / 10)
     return path

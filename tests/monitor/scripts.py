@@ -1,10 +1,12 @@
-"""Scripted tracks, so that tests of visits and alerts do not depend on the tracker."""
+"""Scripted tracks and footage, so that tests of visits and alerts do not depend on the tracker."""
 
+import subprocess
 import time
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 
 from benchmarks.watching import until
+from tests.needs import program
 from vidtrack.monitor.alerts.rules import Alerts, routes_for
 from vidtrack.monitor.cameras.visits import VisitLog
 from vidtrack.monitor.config import AlertRule, VisitConfig
@@ -52,6 +54,17 @@ def visits_of(actors, clock=NOW, **config):
         result = Result(number=number, time=moment, size=SIZE, tracks=tracks, events=events)
         log.add(result, log.active_tracks(result), clock + moment)
     return sent
+
+
+def filmed(video, folder, codec="h264", width=320, times=30):
+    """A video over and over, as a camera would encode it: with a keyframe each second, and some B-frames."""
+    once, path = folder / "once.mp4", folder / f"{codec}-{width}.mp4"
+    ffmpeg = [program("ffmpeg"), "-v", "error", "-y"]
+    encoder = ["-c:v", f"lib{codec.replace('h', 'x')}", "-preset", "veryfast", "-g", "10", "-r", "10"]
+    closed = ["-x265-params", "open-gop=0:log-level=none:bframes=0"] if codec == "h265" else ["-bf", "2"]
+    subprocess.run([*ffmpeg, "-i", video, "-vf", f"scale={width}:-2", *encoder, *closed, once], check=True)
+    subprocess.run([*ffmpeg, "-stream_loop", str(times - 1), "-i", once, "-c", "copy", path], check=True)
+    return path
 
 
 @contextmanager

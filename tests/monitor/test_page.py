@@ -1,19 +1,15 @@
 import re
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from benchmarks.watching import PATIENCE, Watch, frames_in, until
-from tests.needs import program
+from benchmarks.watching import Watch, frames_in, until
+from tests.monitor.browsing import DESKTOP, PHONE, PLAYING, chromium, drag, fits, opened, spot, visit
 from vidtrack.scene import load_scene
 
 CAMERA, LINE, PASSWORD = "<img src=x> & co", "<b>door</b>", "open sesame"
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-DESKTOP = {"viewport": {"width": 1280, "height": 900}}
-PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
-PLAYING = "video => video.videoWidth == 320 && video.getVideoPlaybackQuality().totalVideoFrames > 3"
-
-expect.set_options(timeout=PATIENCE * 1000)
+PAINTED = "it => it.getContext('2d').getImageData(0, 0, it.width, it.height).data.some(Boolean)"
+REPLAY = "video => void (video.ended && video.play())"
 
 
 @pytest.fixture(scope="module")
@@ -34,42 +30,16 @@ def watch(tmp_path_factory, walker):
 
 @pytest.fixture(scope="module")
 def browser():
-    path = program("chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture
 def page(request, browser, watch):
-    """Signed in. Fails the test on a script error, or on anything loaded from elsewhere."""
-    page, faults = browser.new_page(**request.param), []
-    page.set_default_timeout(PATIENCE * 1000)
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("console", lambda line: "Content Security" in line.text and faults.append(line.text))
-    page.on("request", lambda sent: watch.address in sent.url or faults.append(sent.url))
-    page.goto(watch.address)
-    page.get_by_label("Password").fill(PASSWORD)
-    page.get_by_role("button", name="Sign in").click()
-    yield page
-    page.close()
-    assert faults == []
-
-
-def visit(page, view):
-    page.get_by_role("link", name=view, exact=True).click()
-
-
-def spot(page, x, y):
-    page.locator("img[src]:visible + .shapes").scroll_into_view_if_needed()
-    box = page.locator(".shapes:visible").bounding_box()
-    return box["x"] + x * box["width"], box["y"] + y * box["height"]
-
-
-def drag(page, start, end):
-    page.mouse.move(*spot(page, *start))
-    page.mouse.down()
-    page.mouse.move(*spot(page, *end), steps=3)
-    page.mouse.up()
+    with opened(browser, watch, request.param) as page:
+        page.get_by_label("Password").fill(PASSWORD)
+        page.get_by_role("button", name="Sign in").click()
+        yield page
 
 
 def save(page, watch):
@@ -126,6 +96,12 @@ def test_a_visit_is_opened_kept_and_found_by_drawing_and_each_step_has_its_addre
     expect(card.locator("img")).to_have_js_property("naturalWidth", 320)
     card.click()
     until(lambda: page.locator("video").evaluate(PLAYING))
+    until(lambda: page.locator("#player-boxes").evaluate(PAINTED) or page.locator("video").evaluate(REPLAY))
+    page.get_by_role("switch", name="Boxes").click()
+    assert not page.locator("#player-boxes").evaluate(PAINTED)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download with boxes").click()
+    assert frames_in(download.value.path()) > 3
     page.get_by_role("button", name="Keep for ever").click()
     until(lambda: watch.every("visits", kept=True, seen=True))
     page.reload()
@@ -186,7 +162,7 @@ def test_on_a_phone_a_zone_and_the_floor_are_tapped_in_and_every_view_fits(page,
     ):
         visit(page, view)
         expect(page.locator(content).first).to_be_visible()
-        assert page.evaluate("document.documentElement.scrollWidth") == PHONE["viewport"]["width"]
+        assert fits(page)
 
 
 @pytest.mark.parametrize("page", [DESKTOP], indirect=True)

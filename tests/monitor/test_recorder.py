@@ -1,23 +1,26 @@
 import numpy as np
 import pytest
 
-from vidtrack.monitor.cameras.encoder import ClipEncoder
-from vidtrack.monitor.cameras.recorder import ClipRecorder
 from vidtrack.monitor.config import ClipConfig
+from vidtrack.monitor.recording.clip_writer import ClipWriter
+from vidtrack.monitor.recording.recorder import ClipRecorder
+from vidtrack.records import Result
 from vidtrack.video.source import open_video
 
 
 def record(folder, event_seconds, **config):
     """The seconds that each clip shows, and the second at which each event's link to its clip lands."""
     ended, links = [], []
-    encoder = ClipEncoder(folder, 1000, ended.append)
-    recorder = ClipRecorder(ClipConfig(**config), "door", encoder)
+    writer = ClipWriter(folder, 1000, ended.append)
+    recorder = ClipRecorder(
+        ClipConfig(**config), "door", writer, lambda: np.full((48, 64, 3), 20 + 5 * second, np.uint8)
+    )
     for second in range(40):  # a frame a second, whose brightness tells the time
-        recorder.add(np.full((48, 64, 3), 20 + 5 * second, np.uint8), second, 1e9 + second)
+        recorder.add(Result(number=second, time=second, size=(64, 48)), 1e9 + second)
         if second in event_seconds:
             links.append(recorder.cover("cross", second))
     recorder.finish()
-    encoder.close()
+    writer.close()
     shown = {}
     for clip in ended:
         with open_video(folder / f"{clip.name}.mp4") as video:

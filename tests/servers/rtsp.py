@@ -14,11 +14,22 @@ class RtspServer:
     """`with RtspServer() as camera:` serves a moving ball at `camera.url`.
 
     With `video`, an H.264 MP4, each client gets that file once, at its own speed, and nothing is encoded.
+    It may be H.265 instead, if `codec` says so; with `sound`, "aac" or "alaw", a tone goes with it.
     `size` and `credentials` (user, password; digest authentication) take effect at the next `start`.
     With `keyframe_seconds`, each client has just missed a keyframe, and the next is that far off.
     """
 
-    def __init__(self, video=None, size=(320, 240), fps=15, credentials=None, keyframe_seconds=None):
+    def __init__(
+        self,
+        video=None,
+        size=(320, 240),
+        fps=15,
+        credentials=None,
+        keyframe_seconds=None,
+        codec="h264",
+        sound=None,
+    ):
+        self.codec, self.sound = codec, sound
         self.video, self.size, self.fps, self.credentials = video, size, fps, credentials
         self.keyframe_seconds = keyframe_seconds
         self.port = 0
@@ -62,8 +73,14 @@ class RtspServer:
         self.stop()
 
     def _pipeline(self):
+        pictures = f"{self._pictures()} ! rtp{self.codec}pay name=pay0 pt=96 config-interval=-1"
+        tone = "audiotestsrc ! audio/x-raw,rate=8000,channels=1 ! audioconvert"
+        sounds = {"alaw": "alawenc ! rtppcmapay", "aac": "voaacenc ! rtpmp4gpay pt=97"}
+        return f"{pictures} {tone} ! {sounds[self.sound]} name=pay1" if self.sound else pictures
+
+    def _pictures(self):
         if self.video:
-            return f'filesrc location="{self.video}" ! qtdemux ! h264parse'
+            return f'filesrc location="{self.video}" ! qtdemux ! {self.codec}parse'
         width, height = self.size
         return (
             "videotestsrc is-live=true pattern=ball "

@@ -37,7 +37,7 @@ def serve(port, pipeline, joining, *credentials):
     Gst.init(None)
     server = GstRtspServer.RTSPServer(address="127.0.0.1", service=port)
     factory = GstRtspServer.RTSPMediaFactory()
-    factory.set_launch(f"( {pipeline} ! rtph264pay name=pay0 pt=96 config-interval=-1 )")
+    factory.set_launch(f"( {pipeline} )")
     if joining == "late":
         factory.connect("media-configure", join_between_keyframes)
     if credentials:

@@ -115,8 +115,17 @@ class ClipConfig(Section):
     after: float = Field(default=3.0, ge=0, le=600)
     longest: float = Field(default=120.0, ge=1)  # later events go to the next clip
     sound: bool = True
-    fps: float = Field(default=15.0, ge=1, le=60)  # at most, in clips and the live view
-    pixels: int = Field(default=1280 * 720, ge=160 * 120)  # larger pictures are scaled down
+    # Limits of the live view and of clips. A camera that exceeds one that is given has its clips encoded.
+    fps: float | None = Field(default=None, ge=1, le=60)
+    pixels: int | None = Field(default=None, ge=160 * 120)
+
+    @property
+    def most_fps(self) -> float:
+        return self.fps or 15.0
+
+    @property
+    def most_pixels(self) -> int:
+        return self.pixels or 1280 * 720
 
 
 class VisitConfig(Section):

@@ -17,6 +17,7 @@ from vidtrack.monitor.cameras import messages
 from vidtrack.monitor.cameras.fleet import Cameras, Fleet
 from vidtrack.monitor.cameras.supervisor import Supervisor
 from vidtrack.monitor.config import AlertRule, WatchConfig
+from vidtrack.monitor.recording.conversion import Converter
 from vidtrack.monitor.storage.activity import ActivityStore
 from vidtrack.monitor.storage.clips import ClipStore
 from vidtrack.monitor.storage.database import Database
@@ -58,6 +59,8 @@ class Monitor:
             self.visits = VisitStore(self.database, config.data / "pictures")
             self.visits.close_open()
             self.clips = ClipStore(self.database, config.data / "clips")
+            self.converter = opened.enter_context(closing(Converter(config.data / "converted")))
+            self.clips.on_deleted = self.converter.delete
             self.database.on_replaced = self.clips.relist
             self.clips.recover(self.fleet.names(), others_too=True)
             if self._broker:

@@ -1,7 +1,11 @@
 """What a camera's connection delivers, whatever the camera."""
 
 from collections.abc import Callable, Generator
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
+
+from av import Packet
+from av.audio.stream import AudioStream
+from av.video.stream import VideoStream
 
 from vidtrack.records import Picture
 
@@ -11,6 +15,18 @@ class Arrival(NamedTuple):
     stamp: float | None = None  # seconds on the camera's clock, if it has one
     skipped: int = 0  # frames left undecoded just before this one
     keyframe: bool = True
+
+
+class Tap(Protocol):
+    """Is shown a connection's packets before they are decoded."""
+
+    wants_sound: bool
+
+    def connected(self, video: VideoStream, sound: AudioStream | None) -> None: ...
+
+    def take(self, packet: Packet, is_sound: bool) -> None: ...
+
+    def disconnected(self) -> None: ...
 
 
 class Offline(Exception):

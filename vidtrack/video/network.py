@@ -3,10 +3,12 @@
 import errno
 import logging
 import time
+from collections.abc import Iterator
 
 import av
 from av import Packet
 from av.container import InputContainer
+from av.video.stream import VideoStream
 
 from vidtrack.errors import InputError
 from vidtrack.settings.stream import StreamSettings
@@ -14,23 +16,23 @@ from vidtrack.video import certificates, segments
 from vidtrack.video.container import AV_VERSION, DECODER_LIMITS, is_bare, main_video, open_input
 from vidtrack.video.decoding import Decoder
 from vidtrack.video.diagnosis import named, why_not_opened
-from vidtrack.video.feed import Arrival, Connection, Offline
+from vidtrack.video.feed import Arrival, Connection, Offline, Tap
 
 _OPTIONS = {
     "analyzeduration": "500000",
     "fpsprobesize": "0",
-    "allowed_media_types": "video",
     "live_start_index": "-1",  # of HLS: the newest segment
     **DECODER_LIMITS,
 }
 
 
-def connect(url: str, settings: StreamSettings) -> Connection:
+def connect(url: str, settings: StreamSettings, tap: Tap | None = None, decode: bool = True) -> Connection:
+    """Unless it is to `decode`, only the `tap` gets anything."""
     began, opened = time.monotonic(), False
     try:
-        with _open(url, settings) as container:
+        with _open(url, settings, with_sound=bool(tap and tap.wants_sound)) as container:
             opened = True
-            arrivals = _arrivals(container, settings)
+            arrivals = _arrivals(container, settings, tap, decode)
             yield from segments.paced(arrivals) if _is_segmented(container) else arrivals
         failure = named(ConnectionError())
     except (av.FFmpegError, OSError) as error:
@@ -44,11 +46,15 @@ def connect(url: str, settings: StreamSettings) -> Connection:
         failure = named(ConnectionError())
     except InputError as error:
         failure = Offline(str(error))
+    finally:
+        if tap:
+            tap.disconnected()
     raise failure  # out here it keeps no link to FFmpeg's error, which quotes the password
 
 
-def _open(url: str, settings: StreamSettings) -> InputContainer:
+def _open(url: str, settings: StreamSettings, with_sound: bool) -> InputContainer:
     options = {"rtsp_transport": settings.transport, **_OPTIONS, **certificates.ffmpeg_options(settings)}
+    options["allowed_media_types"] = "video+audio" if with_sound else "video"
     if not segments.names_playlist(url):
         container = open_input(url, options=options, timeout=(settings.open_timeout, settings.read_timeout))
         if not _is_segmented(container):
@@ -69,7 +75,9 @@ def _is_segmented(container: InputContainer) -> bool:
     return container.format.name == "hls"
 
 
-def _arrivals(container: InputContainer, settings: StreamSettings) -> Connection:
+def _arrivals(
+    container: InputContainer, settings: StreamSettings, tap: Tap | None, decode: bool
+) -> Connection:
     form = container.format
     if container.size and form.name != "mpjpeg" and (container.duration or form.name.endswith("_pipe")):
         raise Offline("it is a file, not a live stream; download it, or give the stream's address")
@@ -77,9 +85,11 @@ def _arrivals(container: InputContainer, settings: StreamSettings) -> Connection
     decoder, backlog, blackout = Decoder(stream), Backlog(), Blackout(settings)
     # MJPEG over HTTP has no clock, and FFmpeg would invent 25 frames a second.
     clocked = form.name != "mpjpeg" and not is_bare(container)
+    patience = settings.read_timeout + (segments.LONGEST_SEGMENT if _is_segmented(container) else 0)
+    packets = _tapped(container, stream, tap, patience) if tap else container.demux(stream)
     skipped = 0
-    for packet in container.demux(stream):
-        if backlog.skips(packet):
+    for packet in packets:
+        if not decode or backlog.skips(packet):
             skipped += 1
             yield None
             continue
@@ -94,6 +104,22 @@ def _arrivals(container: InputContainer, settings: StreamSettings) -> Connection
         else:
             blackout.note(packet)
             yield None
+
+
+def _tapped(container: InputContainer, video: VideoStream, tap: Tap, patience: float) -> Iterator[Packet]:
+    """The packets of the pictures."""
+    sounds = [stream for stream in container.streams.audio if tap.wants_sound and stream.codec_context][:1]
+    tap.connected(video, sounds[0] if sounds else None)
+    pictured = time.monotonic()
+    for packet in container.demux(video, *sounds):
+        is_sound = packet.stream_index != video.index and bool(packet.size)
+        if packet.size:
+            tap.take(packet, is_sound)
+        if not is_sound:
+            yield packet
+            pictured = time.monotonic()
+        elif time.monotonic() - pictured > patience:
+            raise TimeoutError  # sound alone must not keep a dead picture online
 
 
 class Blackout:

@@ -20,7 +20,7 @@ from vidtrack.video.recording import Recording
 from vidtrack.video.stills import Stills
 from vidtrack.video.webcam import Webcam
 
-__all__ = ["Source", "is_camera", "open_video"]
+__all__ = ["Source", "is_camera", "open_video", "usable_url"]
 
 
 def open_video(
@@ -49,15 +49,21 @@ def open_video(
         settings = settings or StreamSettings()
         if (webcam := _webcam_number(source)) is not None:
             return Camera(f"webcam {webcam}", Webcam(webcam, settings, fps), settings, span.end, patient)
-        url = private_url(str(source))
-        if is_encrypted(url):
-            python_context(settings)  # refuses an unusable CA file, which no retry would mend
+        url = usable_url(str(source), settings)
         return Camera(name, partial(connect, url, settings), settings, span.end, patient)
     if name != str(source):
         raise InputError(f"there is no such file as {name}: a camera's address starts rtsp:// or http://")
     path = Path(name)
     recording = Stills(path, span, fps) if os.path.isdir(path) else Recording(path, span, fps)  # noqa: PTH112
     return Paced(recording) if realtime else recording
+
+
+def usable_url(source: str, settings: StreamSettings) -> str:
+    """The address for FFmpeg. Refuses what no retry would mend, such as an unusable CA file."""
+    url = private_url(source)
+    if is_encrypted(url):
+        python_context(settings)
+    return url
 
 
 def is_camera(source: str | int | os.PathLike[str]) -> bool:

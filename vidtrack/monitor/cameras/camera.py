@@ -8,15 +8,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from vidtrack.errors import InputError
-from vidtrack.monitor.cameras.encoder import ClipEncoder
 from vidtrack.monitor.cameras.feed import Feed
 from vidtrack.monitor.cameras.messages import Assignment, CameraState, Jpeg, Sighting, Status
-from vidtrack.monitor.cameras.recorder import ClipRecorder
 from vidtrack.monitor.cameras.scene_in_use import SceneInUse
 from vidtrack.monitor.cameras.tally import Tally
 from vidtrack.monitor.cameras.view import View, jpeg
 from vidtrack.monitor.cameras.visits import VisitLog
 from vidtrack.monitor.paths import fractions_of
+from vidtrack.monitor.recording.clip_writer import ClipWriter
+from vidtrack.monitor.recording.recorder import ClipRecorder
 from vidtrack.output.rows import event_rows
 from vidtrack.pipeline import Pipeline
 from vidtrack.records import Box, Event, Frame, Result, Size, State
@@ -31,12 +31,14 @@ class Camera:
     def __init__(self, task: Assignment, send: Callable[[object], None]) -> None:
         self._task, self._send = task, send
         self._pipeline = Pipeline(task.settings, scene=task.in_use.scene)
-        self._view = View(task.settings.output, task.in_use.scene, task.clips.pixels)
+        self._view = View(task.settings.output, task.in_use.scene, task.clips.most_pixels)
         self._tally = Tally(send)
         self._visits = VisitLog(task.visits, self._snapshot, send)
-        self._encoder = ClipEncoder(task.clip_folder, round((task.clips.before + 5) * task.clips.fps), send)
-        self._recorder = ClipRecorder(task.clips, task.key, self._encoder)
-        self._feed = Feed(task.camera, task.settings.stream)
+        self._writer = ClipWriter(
+            task.clip_folder, round((task.clips.before + 6) * task.clips.most_fps), send
+        )
+        self._recorder = ClipRecorder(task.clips, task.key, self._writer, self._view.plain)
+        self._feed = Feed(task.camera, task.settings.stream, task.clips)
         self._in_use = task.in_use
         self._size: Size | None = None
         self._withheld = True
@@ -44,7 +46,8 @@ class Camera:
         self._state: CameraState = "starting"
         self._problem: str | None = None
         self._frames = self._live_pictures = 0
-        self._next_shot = self._next_look = 0.0
+        self._next_look = 0.0
+        self._exceeds_limits = False
         self._interval = 0.0  # between frames, smoothed
         self._progress = time.monotonic()
         self._looked_at: Result | None = None
@@ -62,7 +65,7 @@ class Camera:
                 self._recorder.finish()
                 self._visits.finish()
                 self._tally.finish()
-            self._encoder.close()
+            self._writer.close()
         if not self._task.camera.is_recording and not self._feed.source.report.complete:
             raise InputError("; ".join(self._feed.source.report.warnings[-1:]) or "the stream has ended")
 
@@ -77,13 +80,12 @@ class Camera:
                 self._view.use_scene(in_use.scene)
                 self._tally.occupancy.clear()  # those still inside enter afresh
             if in_use.placing != before.placing:
-                self._recorder.forget()
-                self._visits.finish()  # or a later alert could carry one of its pictures
+                self._forget_pictures()
             self._check_privacy()
 
     def picture(self, plain: bool) -> Jpeg:
         time.sleep(max(0.0, self._next_look - time.monotonic()))
-        self._next_look = time.monotonic() + 1 / self._task.clips.fps
+        self._next_look = time.monotonic() + 1 / self._task.clips.most_fps
         with self._between_frames:
             if not plain:
                 self._between_frames.wait_for(lambda: self._view.result is not self._looked_at, FRESH_WAIT)
@@ -115,13 +117,14 @@ class Camera:
             objects=len(tracks),
             kinds=dict(Counter(track.kind for track in tracks if track.kind)),
             occupancy=dict(self._tally.occupancy) if online else {},
+            copying=self._recorder.is_copying,
             frames=self._frames,
             dropped=self._feed.dropped,
             reconnects=self._feed.source.report.reconnects,
             live_pictures=self._live_pictures,
-            unrecorded=self._encoder.left_out,
+            unrecorded=self._recorder.left_out,
             stalled=max(0.0, time.monotonic() - self._progress - SILENCE),
-            problem=self._problem or self._encoder.problem,
+            problem=self._problem or self._writer.problem or self._feed.problem,
         )
 
     def _process(self, frame: Frame, clock: float) -> None:
@@ -134,7 +137,7 @@ class Camera:
         if result.size != self._size:
             self._size = result.size
             self._check_privacy()
-        self._record(result, clock)
+        self._record(frame, result, clock)
         active = self._visits.active_tracks(result)
         if active:
             self._recorder.cover("visit", result.time)
@@ -149,17 +152,30 @@ class Camera:
             self._state = "online"
 
     def _check_privacy(self) -> None:
-        self._withheld = self._in_use.fault_at(self._size) is not None
-        if self._withheld:
-            self._recorder.forget()
-        elif self._in_use.depends_on_size:  # from the first frame, before the main process can say so
+        withheld = self._in_use.fault_at(self._size) is not None
+        if withheld != self._withheld and self._frames:
+            self._forget_pictures()
+        self._withheld = withheld
+        if not withheld and self._in_use.depends_on_size:  # before the main process can say so
             self._in_use = replace(self._in_use, size=self._size)
 
-    def _record(self, result: Result, clock: float) -> None:
-        clips = self._task.clips
-        if not self._withheld and clips.types != () and result.time >= self._next_shot:
-            self._next_shot = max(self._next_shot, result.time - 0.5 / clips.fps) + 1 / clips.fps
-            self._recorder.add(self._view.annotated(), result.time, clock)
+    def _forget_pictures(self) -> None:
+        """So that nothing from before a change of the private zones reaches a later clip or alert."""
+        self._recorder.forget()
+        self._feed.forget_packets()
+        self._visits.finish()
+
+    def _record(self, frame: Frame, result: Result, clock: float) -> None:
+        clips, (width, height) = self._task.clips, frame.picture.size
+        too_fast = bool(clips.fps and self._frames > 20 and self._interval * clips.fps < 0.8)
+        too_large = bool(clips.pixels and width * height > clips.pixels)
+        self._exceeds_limits |= (too_fast or too_large) and not self._task.camera.record
+        if self._withheld or clips.types == ():
+            return
+        if self._in_use.private_zones or self._exceeds_limits:
+            self._recorder.add(result, clock)
+        else:
+            self._recorder.add(result, clock, *self._feed.packets_of(frame))
 
     def _snapshot(self, boxes: Sequence[Box]) -> bytes | None:
         return None if self._withheld else jpeg(self._view.snapshot(boxes))

@@ -51,6 +51,7 @@ class Status:
     objects: int = 0
     kinds: dict[str, int] = field(default_factory=dict)  # how many of the objects are of each
     occupancy: dict[str, int] = field(default_factory=dict)
+    copying: bool = False  # whether a clip that began now would be the camera's own packets
     frames: int = 0
     dropped: int = 0
     reconnects: int = 0

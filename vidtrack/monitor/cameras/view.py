@@ -32,7 +32,7 @@ class View:
     def annotated(self) -> np.ndarray:
         assert self.result and self.result.size
         if self._drawn is None:
-            self._drawn = self._overlay.draw(self.result, _fitted(self.result.size, self._pixels))
+            self._drawn = self._overlay.draw(self.result, fitted(self.result.size, self._pixels))
         return self._drawn
 
     def plain(self, pixels: int | None = None) -> np.ndarray:
@@ -53,14 +53,14 @@ class View:
 
 
 def scaled(picture: Picture, pixels: int) -> np.ndarray:
-    return cv2.resize(picture.bgr(), _fitted(picture.size, pixels), interpolation=cv2.INTER_AREA)
+    return cv2.resize(picture.bgr(), fitted(picture.size, pixels), interpolation=cv2.INTER_AREA)
 
 
 def jpeg(image: np.ndarray) -> bytes:
     return cv2.imencode(".jpg", image, (cv2.IMWRITE_JPEG_QUALITY, 80))[1].tobytes()
 
 
-def _fitted(size: Size, pixels: int) -> Size:
+def fitted(size: Size, pixels: int) -> Size:
     """With even sides, as H.264 needs."""
     scale = min(1.0, math.sqrt(pixels / (size[0] * size[1])))
     return max(2, 2 * round(size[0] * scale / 2)), max(2, 2 * round(size[1] * scale / 2))

@@ -72,7 +72,7 @@ class Document:
     """TOML that keeps its layout. In the values given, None deletes a key."""
 
     def __init__(self, text: str) -> None:
-        self._toml = tomlkit.parse(text)
+        self._toml = tomlkit.parse(text.removesuffix("\n") + "\n")
 
     def text(self) -> str:
         lines = tomlkit.dumps(self._toml).splitlines(keepends=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 _STAMP = "%Y%m%dT%H%M%S.%f"
 _NAME = re.compile(r"(\d{8}T\d{6}\.\d{3})Z-([a-z0-9_-]{1,40})\.vidtrack")
-SUFFIXES = (".mp4", ".jpg")
+SUFFIXES = (".mp4", ".jpg", ".jsonl")
 
 
 def clip_name(camera_key: str, clock: float) -> str:

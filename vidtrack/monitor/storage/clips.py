@@ -1,7 +1,7 @@
 """The list of clips, kept true to the folder that holds them."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,6 +16,7 @@ class ClipStore:
     def __init__(self, database: Database, folder: Path) -> None:
         self._database = database
         self.folder = folder
+        self.on_deleted: Callable[[str], None] = lambda name: None
         self._sweeping = threading.RLock()  # or a recovery could list a clip that is being deleted
         self._finished: dict[str, str] = {}  # the camera of each listed clip, should the database be lost
 
@@ -66,6 +67,7 @@ class ClipStore:
             for name in names:
                 self._finished.pop(name, None)
                 self._unlink(name)
+                self.on_deleted(name)
 
     def path(self, name: str, suffix: str) -> Path | None:
         """Only ever a plain file of vidtrack's own, directly in the folder."""

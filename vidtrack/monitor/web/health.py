@@ -15,7 +15,7 @@ Samples = Sequence[tuple[dict[str, str], float]]
 _CAMERA_TOTALS = {
     "frames": "Frames tracked.",
     "dropped": "Frames skipped because tracking fell behind.",
-    "unrecorded": "Frames missing from clips because encoding fell behind.",
+    "unrecorded": "Frames missing from clips because writing fell behind.",
     "reconnects": "Times that the stream was opened again.",
     "restarts": "Times that the watchdog restarted the process.",
     "live_pictures": "Pictures encoded for viewers.",
@@ -58,6 +58,7 @@ def _camera_report(camera: Supervisor) -> Json:
         "pid": camera.pid,
         "size": status.size,
         "fps": status.fps,
+        "copying": status.copying,
         "objects": status.objects,
         "kinds": status.kinds,
         "zones": camera.occupancy(),

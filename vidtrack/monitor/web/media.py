@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Query
-from fastapi.responses import FileResponse, Response, StreamingResponse
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import FileResponse, JSONResponse, Response, StreamingResponse
 
 from vidtrack.monitor.cameras.supervisor import Supervisor
+from vidtrack.monitor.recording.boxes import read_boxes
 from vidtrack.monitor.service import Monitor
 from vidtrack.monitor.storage.clip_files import playable_bytes
 from vidtrack.monitor.web.parameters import NamedCamera, Service
@@ -52,8 +54,22 @@ async def next_picture(camera: Supervisor, plain: bool) -> bytes | None:
 
 
 @router.get("/clips/{name}.mp4")
-def clip(monitor: Service, name: str) -> Response:
+async def clip(monitor: Service, name: str, convert: bool = False, boxes: bool = False) -> Response:
     """Of a clip that is still recording, as much as there is."""
+    if not (convert or boxes):
+        return await run_in_threadpool(_as_recorded, monitor, name)
+    work = monitor.converter.converted(
+        _file(monitor, name, ".mp4"), monitor.clips.path(name, ".jsonl") if boxes else None
+    )
+    return FileResponse(await asyncio.wrap_future(work), media_type="video/mp4")
+
+
+@router.get("/clips/{name}.json")
+def boxes_of_clip(monitor: Service, name: str) -> Response:
+    return JSONResponse({"moments": read_boxes(_file(monitor, name, ".jsonl"))})
+
+
+def _as_recorded(monitor: Monitor, name: str) -> Response:
     path = _file(monitor, name, ".mp4")
     if monitor.clips.is_listed(name):
         return FileResponse(path, headers=_UNCHANGING, media_type="video/mp4")

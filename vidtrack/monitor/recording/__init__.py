@@ -1,0 +1,1 @@
+"""Clips: the camera's own packets or pictures encoded anew, the boxes beside them, and conversion."""

@@ -1,74 +1,144 @@
-"""How many cameras the machine carries: `python -m benchmarks.watch_cameras [CAMERAS]`."""
+"""What `vidtrack watch` costs on loopback RTSP cameras: beside Motion, and with sixteen of them.
 
+`python -m benchmarks.watch_cameras [motion] [sixteen]` runs either part alone.
+"""
+
+import shutil
+import subprocess
 import sys
 import tempfile
 import time
+from contextlib import ExitStack, contextmanager
+from itertools import cycle, islice
 from pathlib import Path
 
 import cv2
+import numpy as np
 import psutil
 
 from benchmarks.measure import DATA, publish
-from benchmarks.watching import Watch
+from benchmarks.watching import Watch, cpu_seconds
+from tests.servers.rtsp import RtspServer
 from vidtrack.video.source import open_video
-from vidtrack.video.writer import VideoWriter
 
-SECONDS = 60
+SECONDS, SIZE, RATE = 40, (640, 480), 10
 SCENE = """
 lines = [{name = "path", from = [0.5, 0.2], to = [0.5, 0.9]}]
 zones = [{name = "corner", polygon = [[0.6, 0.3], [1, 0.3], [1, 0.7], [0.6, 0.7]], loiter_after = 10}]
 """
+MOTION = """
+width 640
+height 480
+framerate 10
+movie_output on
+movie_passthrough {copying}
+picture_output best
+webcontrol_port 0
+stream_port 0
+"""
 
 
-def write_footage(path: Path) -> Path:
-    """PETS09-S2L1 is never empty, so every camera tracks and records clips all the time."""
-    with open_video(DATA / "tracking/pets09-s2l1/video.avi") as source, VideoWriter(path, crf=23) as video:
-        for frame in source:
-            video.write(cv2.resize(frame.picture.bgr(), (640, 480)), frame.number / 10)
-    return path
+def write_footage(folder: Path) -> dict[str, Path]:
+    """PETS09-S2L1, which is never empty, and its background with a sensor's noise; ten minutes of each."""
+    with open_video(DATA / "tracking/pets09-s2l1/video.avi") as source:
+        busy = [cv2.resize(frame.picture.bgr(), SIZE) for frame in source]
+    background, noise = np.median(busy[::40], axis=0), np.random.default_rng(0)
+    still = [(background + noise.normal(0, 2, background.shape)).clip(0, 255).astype(np.uint8) for _ in range(23)]
+    paths = {}
+    for name, images, times in (("still", islice(cycle(still), 200), 30), ("busy", busy, 8)):
+        once, paths[name] = folder / "once.mp4", folder / f"{name}.mp4"
+        raw = ["-f", "rawvideo", "-pix_fmt", "bgr24", "-s", "{}x{}".format(*SIZE), "-r", str(RATE), "-i", "-"]
+        as_a_camera = ["-pix_fmt", "yuv420p", "-preset", "veryfast", "-g", str(2 * RATE), "-bf", "0"]
+        ffmpeg = ["ffmpeg", "-v", "error", "-y"]
+        subprocess.run([*ffmpeg, *raw, *as_a_camera, once], input=b"".join(map(bytes, images)), check=True)
+        subprocess.run([*ffmpeg, "-stream_loop", str(times), "-i", once, "-c", "copy", paths[name]], check=True)
+    return paths
 
 
-def cpu_seconds(processes: list[psutil.Process]) -> float:
-    return sum(sum(process.cpu_times()[:2]) for process in processes)
+@contextmanager
+def watching(urls: list[str]):
+    with tempfile.TemporaryDirectory() as name:
+        (Path(name) / "scene.toml").write_text(SCENE)
+        cameras = [{"name": f"camera {n}", "source": url, "scene": "scene.toml"} for n, url in enumerate(urls)]
+        with Watch(Path(name), cameras=cameras) as watch:
+            watch.until_online(frames=100)
+            main = psutil.Process(watch.process.pid)
+            yield watch, [main, *main.children(recursive=True)]
 
 
-def measure(watch: Watch) -> dict[str, object]:
-    before = watch.until_online(frames=100)
-    main, *cameras = processes = [
-        psutil.Process(pid) for pid in (watch.process.pid, *(c["pid"] for c in before))
-    ]
-    start, used, peak = time.monotonic(), cpu_seconds(processes), 0
-    while time.monotonic() - start < SECONDS:
-        time.sleep(1)
-        peak = max(peak, *(camera.memory_info().rss for camera in cameras))
-    cores = (cpu_seconds(processes) - used) / (time.monotonic() - start)
-    after = watch.cameras()
-    frames, dropped, unrecorded, restarts = (
-        sum(camera[total] for camera in after) - sum(camera[total] for camera in before)
-        for total in ("frames", "dropped", "unrecorded", "restarts")
-    )
-    together = sum(process.memory_full_info().pss for process in (main, *main.children(recursive=True)))
-    return {
-        "Cameras": len(cameras),
-        "Frames tracked": frames,
-        "Frames dropped": f"{dropped / (frames + dropped):.2%}",
-        "Frames missing from clips": unrecorded,
-        "Restarts": restarts,
-        "Cores in use": f"{cores:.2f}",
-        "Cameras that fill one core": f"{len(cameras) / cores:.1f}",
-        "Largest camera process, resident MB": round(peak / 1e6),
-        "All processes together, shared pages counted once, MB": round(together / 1e6),
-    }
+@contextmanager
+def motion(urls: list[str], copying: bool):
+    """Its folder and its process."""
+    with tempfile.TemporaryDirectory() as name:
+        folder, text = Path(name), MOTION.format(copying="on" if copying else "off") + f"target_dir {name}\n"
+        for number, url in enumerate(urls, 1):
+            camera = f"camera_id {number}\nnetcam_url {url}\nmovie_filename {number}-%v\n"
+            (folder / f"{number}.conf").write_text(camera)
+            text += f"camera {folder / f'{number}.conf'}\n"
+        (folder / "motion.conf").write_text(text)
+        command = ["motion", "-n", "-c", folder / "motion.conf", "-l", folder / "log"]
+        process = psutil.Popen(command, stderr=subprocess.DEVNULL)
+        try:
+            yield folder, [process]
+        finally:
+            process.kill()
+            process.wait()
+
+
+def cores(*groups: list[psutil.Process]) -> list[float]:
+    """What each group uses in the same seconds."""
+    start, before = time.monotonic(), [cpu_seconds(group) for group in groups]
+    time.sleep(SECONDS)
+    seconds = time.monotonic() - start
+    return [(cpu_seconds(group) - used) / seconds for group, used in zip(groups, before, strict=True)]
+
+
+def megabytes(processes: list[psutil.Process]) -> float:
+    return sum(process.memory_full_info().pss for process in processes) / 1e6
+
+
+def dropped_share(before: list[dict], after: list[dict]) -> float:
+    frames, dropped = (sum(b[total] - a[total] for a, b in zip(before, after, strict=True)) for total in ("frames", "dropped"))
+    return dropped / (frames + dropped)
+
+
+def beside_motion(urls: dict[str, str]) -> None:
+    rows, memory = [], {}
+    for scene, count in (("still", 1), ("busy", 1), ("still", 4), ("busy", 4)):
+        cameras = [urls[scene]] * count
+        with motion(cameras, False) as (clips, encoding), motion(cameras, True) as (_, copying), watching(cameras) as (watch, ours):
+            before = watch.cameras()
+            used, *theirs = cores(ours, encoding, copying)
+            dropped = dropped_share(before, watch.cameras())
+            memory[scene, count] = np.array([megabytes(group) for group in (ours, encoding, copying)])
+            recorded = bool(list(clips.glob("*.mkv"))), bool(list(watch.data.glob("clips/*.mp4")))
+            if recorded != (scene == "busy",) * 2:
+                raise RuntimeError(f"on the {scene} scene, Motion's and our having clips was {recorded}")
+        ratios = (f"{peer:.1%} ({used / peer:.2f}x)" for peer in theirs)
+        rows.append([f"Share of a core, {count} {scene}", f"{used:.1%} ({dropped:.1%} of frames dropped)", *ratios])
+        print(rows[-1], memory[scene, count], flush=True)
+    rows.append(["MB with one busy camera", *memory["busy", 1].round().astype(int)])
+    rows.append(["MB for each further one", *((memory["busy", 4] - memory["busy", 1]) / 3).round().astype(int)])
+    publish("watch-motion", ["", "vidtrack", "Motion", "Motion, copying packets"], rows)
+
+
+def sixteen(urls: dict[str, str]) -> None:
+    with watching([urls["busy"]] * 4 + [urls["still"]] * 12) as (watch, processes):
+        before, machine = watch.cameras(), psutil.cpu_percent()
+        [used] = cores(processes)
+        machine, dropped = psutil.cpu_percent() * psutil.cpu_count() / 100, dropped_share(before, watch.cameras())
+        row = [f"{used:.2f}", f"{machine - used:.2f}", f"{dropped:.2%}", round(megabytes(processes))]
+    publish("watch-cameras", ["Cores in use", "Cores that other work used", "Frames dropped", "MB"], [row])
 
 
 def main() -> None:
-    count = int(sys.argv[1]) if sys.argv[1:] else 8
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "scene.toml").write_text(SCENE)
-        camera = {"source": write_footage(folder / "footage.mp4"), "scene": "scene.toml", "loop": True}
-        with Watch(folder, cameras=[camera | {"name": f"camera {n}"} for n in range(count)]) as watch:
-            publish("watch-cameras", ["Measure", "Result"], measure(watch).items())
+    parts = sys.argv[1:] or ["motion", "sixteen"]
+    if "motion" in parts and not shutil.which("motion"):
+        sys.exit("this needs Debian's package motion")
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as servers:
+        urls = {name: servers.enter_context(RtspServer(path)).url for name, path in write_footage(Path(folder)).items()}
+        for part in parts:
+            {"motion": beside_motion, "sixteen": sixteen}[part](urls)
 
 
 if __name__ == "__main__":

@@ -65,6 +65,10 @@ def write_first_schema(path: Path, tracks) -> None:
             )
 
 
+def cpu_seconds(processes) -> float:
+    return sum(sum(process.cpu_times()[:2]) for process in processes)
+
+
 def frames_in(file) -> int:
     """Raises if any frame is damaged."""
     with av.open(file) as video:

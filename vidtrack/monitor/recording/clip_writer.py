@@ -64,7 +64,7 @@ class ClipWriter:
     def add_packets(self, name: str, packets: list[Packet]) -> None:
         self._do(name, self._add_packets, packets)
 
-    def add_boxes(self, name: str, moments: list[Boxes]) -> None:
+    def add_boxes(self, name: str, moments: Sequence[Boxes]) -> None:
         self._do(name, self._add_boxes, moments)
 
     def end(self, name: str, seconds: float) -> None:
@@ -112,7 +112,7 @@ class ClipWriter:
         if files := self._open.get(name):
             files.video.write(packets)
 
-    def _add_boxes(self, name: str, moments: list[Boxes]) -> None:
+    def _add_boxes(self, name: str, moments: Sequence[Boxes]) -> None:
         if files := self._open.get(name):
             files.boxes.writelines(boxes.line_of(*moment) for moment in moments)
             files.boxes.flush()

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from vidtrack.errors import InputError
-from vidtrack.monitor.recording.boxes import read_boxes, tracks_of
+from vidtrack.monitor.recording.boxes import Moment, read_boxes, tracks_of
 from vidtrack.records import Result
 from vidtrack.settings.output import OutputSettings
 
@@ -63,7 +63,7 @@ class Converter:
         from vidtrack.video.source import open_video
         from vidtrack.video.writer import VideoWriter
 
-        moments = [(-1.0, []), *(read_boxes(boxes) if boxes else ())]
+        moments: list[Moment] = [(-1.0, []), *(read_boxes(boxes) if boxes else ())]
         overlay = Overlay(OutputSettings(panel=False))
         with open_video(clip) as source, VideoWriter(target, sound=source.sound, preset="superfast") as video:
             for frame in source:

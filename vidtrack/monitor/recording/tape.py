@@ -123,7 +123,7 @@ class Tape:
             reel.add(bytes(packet), pts, pts, is_sound=True)
 
     def _take_picture(self, reel: Reel, packet: av.Packet, pts: float | None, dts: float | None) -> None:
-        """RTSP leaves the first packets' stamps out, and moves the clock a little when it is first synchronised."""
+        """RTSP leaves out the first packets' stamps, and moves the clock a little as it synchronises."""
         now = time.time()
         last, came = self._last or (-math.inf, now)
         if dts is None:

@@ -172,7 +172,7 @@ class Camera:
         self._exceeds_limits |= (too_fast or too_large) and not self._task.camera.record
         if self._withheld or clips.types == ():
             return
-        if self._in_use.private_zones or self._exceeds_limits:
+        if self._in_use.private_zones or self._exceeds_limits or not self._writer.can_copy:
             self._recorder.add(result, clock)
         else:
             self._recorder.add(result, clock, *self._feed.packets_of(frame))

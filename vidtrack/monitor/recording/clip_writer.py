@@ -26,7 +26,8 @@ from vidtrack.video.writer import VideoWriter
 
 SPARE_BYTES = 100_000_000  # of the disk are left for the events, which matter more than clips
 THUMBNAIL_WIDTH = 320
-_FAULTS = (InputError, OSError, av.FFmpegError)
+_MUXER_FAULTS = (av.FFmpegError, ValueError)
+_FAULTS = (InputError, OSError, *_MUXER_FAULTS)
 
 Boxes = tuple[float, Sequence[Track], Size]
 
@@ -44,6 +45,7 @@ class ClipWriter:
         self._open: dict[str, _Files] = {}
         self._jobs: SimpleQueue[tuple[str, Callable[[], None]] | None] = SimpleQueue()
         self.problem: str | None = None
+        self.can_copy = True  # until the muxer refuses a camera's packets
         self._thread = threading.Thread(target=self._work, name="clips", daemon=True)
         self._thread.start()
 
@@ -85,6 +87,7 @@ class ClipWriter:
                 job()
             except _FAULTS as error:
                 self.problem = f"cannot record clips: {getattr(error, 'strerror', None) or error}"
+                self.can_copy &= not isinstance(error, _MUXER_FAULTS)
                 with suppress(*_FAULTS, KeyError):
                     self._open.pop(name).closer.close()
                 self._ended(ClipEnded(name, None))  # what was written may still play

@@ -11,7 +11,12 @@ from vidtrack.monitor.alerts.matching import OncePerVisit
 from vidtrack.monitor.cameras.visits import VisitLog
 from vidtrack.monitor.config import AlertRule, VisitConfig
 
-ROADS = ["clips/motorway.avi", "clips/junction.mp4", "tracking/sbi-highway2/video.mp4", "masks/highway/video.mp4"]
+ROADS = [
+    "clips/motorway.avi",
+    "clips/junction.mp4",
+    "tracking/sbi-highway2/video.mp4",
+    "masks/highway/video.mp4",
+]
 RULE = AlertRule(mqtt=True, kinds=("person",))
 
 
@@ -64,7 +69,9 @@ def main() -> None:
         print(*(f"{path.relative_to(DATA)}: {found}" for path, found in counts.items()), sep="\n")
         with_people = [path for path in paths if len(people_in(path))]
         alerted = f"{sum(counts[path][0] > 0 for path in with_people)} of {len(with_people)}"
-        rows.append([title, len(paths), alerted if with_people else "-", sum(false for _, false in counts.values())])
+        rows.append(
+            [title, len(paths), alerted if with_people else "-", sum(false for _, false in counts.values())]
+        )
     publish("watch-alerts", ["Footage", "Videos", "Videos with people that alerted", "False alerts"], rows)
 
 

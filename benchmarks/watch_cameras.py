@@ -43,7 +43,9 @@ def write_footage(folder: Path) -> dict[str, Path]:
     with open_video(DATA / "tracking/pets09-s2l1/video.avi") as source:
         busy = [cv2.resize(frame.picture.bgr(), SIZE) for frame in source]
     background, noise = np.median(busy[::40], axis=0), np.random.default_rng(0)
-    still = [(background + noise.normal(0, 2, background.shape)).clip(0, 255).astype(np.uint8) for _ in range(23)]
+    still = [
+        (background + noise.normal(0, 2, background.shape)).clip(0, 255).astype(np.uint8) for _ in range(23)
+    ]
     paths = {}
     for name, images, times in (("still", islice(cycle(still), 200), 30), ("busy", busy, 8)):
         once, paths[name] = folder / "once.mp4", folder / f"{name}.mp4"
@@ -51,7 +53,9 @@ def write_footage(folder: Path) -> dict[str, Path]:
         as_a_camera = ["-pix_fmt", "yuv420p", "-preset", "veryfast", "-g", str(2 * RATE), "-bf", "0"]
         ffmpeg = ["ffmpeg", "-v", "error", "-y"]
         subprocess.run([*ffmpeg, *raw, *as_a_camera, once], input=b"".join(map(bytes, images)), check=True)
-        subprocess.run([*ffmpeg, "-stream_loop", str(times), "-i", once, "-c", "copy", paths[name]], check=True)
+        subprocess.run(
+            [*ffmpeg, "-stream_loop", str(times), "-i", once, "-c", "copy", paths[name]], check=True
+        )
     return paths
 
 
@@ -59,7 +63,9 @@ def write_footage(folder: Path) -> dict[str, Path]:
 def watching(urls: list[str]):
     with tempfile.TemporaryDirectory() as name:
         (Path(name) / "scene.toml").write_text(SCENE)
-        cameras = [{"name": f"camera {n}", "source": url, "scene": "scene.toml"} for n, url in enumerate(urls)]
+        cameras = [
+            {"name": f"camera {n}", "source": url, "scene": "scene.toml"} for n, url in enumerate(urls)
+        ]
         with Watch(Path(name), cameras=cameras) as watch:
             watch.until_online(frames=100)
             main = psutil.Process(watch.process.pid)
@@ -98,7 +104,10 @@ def megabytes(processes: list[psutil.Process]) -> float:
 
 
 def dropped_share(before: list[dict], after: list[dict]) -> float:
-    frames, dropped = (sum(b[total] - a[total] for a, b in zip(before, after, strict=True)) for total in ("frames", "dropped"))
+    frames, dropped = (
+        sum(b[total] - a[total] for a, b in zip(before, after, strict=True))
+        for total in ("frames", "dropped")
+    )
     return dropped / (frames + dropped)
 
 
@@ -106,7 +115,11 @@ def beside_motion(urls: dict[str, str]) -> None:
     rows, memory = [], {}
     for scene, count in (("still", 1), ("busy", 1), ("still", 4), ("busy", 4)):
         cameras = [urls[scene]] * count
-        with motion(cameras, False) as (clips, encoding), motion(cameras, True) as (_, copying), watching(cameras) as (watch, ours):
+        with (
+            motion(cameras, False) as (clips, encoding),
+            motion(cameras, True) as (_, copying),
+            watching(cameras) as (watch, ours),
+        ):
             before = watch.cameras()
             used, *theirs = cores(ours, encoding, copying)
             dropped = dropped_share(before, watch.cameras())
@@ -115,10 +128,14 @@ def beside_motion(urls: dict[str, str]) -> None:
             if recorded != (scene == "busy",) * 2:
                 raise RuntimeError(f"on the {scene} scene, Motion's and our having clips was {recorded}")
         ratios = (f"{peer:.1%} ({used / peer:.2f}x)" for peer in theirs)
-        rows.append([f"Share of a core, {count} {scene}", f"{used:.1%} ({dropped:.1%} of frames dropped)", *ratios])
+        rows.append(
+            [f"Share of a core, {count} {scene}", f"{used:.1%} ({dropped:.1%} of frames dropped)", *ratios]
+        )
         print(rows[-1], memory[scene, count], flush=True)
     rows.append(["MB with one busy camera", *memory["busy", 1].round().astype(int)])
-    rows.append(["MB for each further one", *((memory["busy", 4] - memory["busy", 1]) / 3).round().astype(int)])
+    rows.append(
+        ["MB for each further one", *((memory["busy", 4] - memory["busy", 1]) / 3).round().astype(int)]
+    )
     publish("watch-motion", ["", "vidtrack", "Motion", "Motion, copying packets"], rows)
 
 
@@ -126,7 +143,10 @@ def sixteen(urls: dict[str, str]) -> None:
     with watching([urls["busy"]] * 4 + [urls["still"]] * 12) as (watch, processes):
         before, machine = watch.cameras(), psutil.cpu_percent()
         [used] = cores(processes)
-        machine, dropped = psutil.cpu_percent() * psutil.cpu_count() / 100, dropped_share(before, watch.cameras())
+        machine, dropped = (
+            psutil.cpu_percent() * psutil.cpu_count() / 100,
+            dropped_share(before, watch.cameras()),
+        )
         row = [f"{used:.2f}", f"{machine - used:.2f}", f"{dropped:.2%}", round(megabytes(processes))]
     publish("watch-cameras", ["Cores in use", "Cores that other work used", "Frames dropped", "MB"], [row])
 
@@ -136,7 +156,10 @@ def main() -> None:
     if "motion" in parts and not shutil.which("motion"):
         sys.exit("this needs Debian's package motion")
     with tempfile.TemporaryDirectory() as folder, ExitStack() as servers:
-        urls = {name: servers.enter_context(RtspServer(path)).url for name, path in write_footage(Path(folder)).items()}
+        urls = {
+            name: servers.enter_context(RtspServer(path)).url
+            for name, path in write_footage(Path(folder)).items()
+        }
         for part in parts:
             {"motion": beside_motion, "sixteen": sixteen}[part](urls)
 

@@ -65,7 +65,10 @@ def main() -> None:
     a_day = {"since": now - 15 * DAY, "until": now - 14 * DAY}
     requests = {
         "Newest visits": ("/api/visits", {"order": "newest"}),
-        "Visits of people in one zone, on a day long ago": ("/api/visits", {"kind": "person", "zone": "till"} | a_day),
+        "Visits of people in one zone, on a day long ago": (
+            "/api/visits",
+            {"kind": "person", "zone": "till"} | a_day,
+        ),
         "Visits with a rare activity, of all days": ("/api/visits", {"activity": "running"}),
         "Drawn search of a whole day, all cameras": (
             "/api/visits",

@@ -41,8 +41,8 @@ def visit(page, view):
 
 
 def spot(page, x, y):
-    page.locator("img[src]:visible + .shapes").scroll_into_view_if_needed()
-    box = page.locator(".shapes:visible").bounding_box()
+    page.locator("img[src]:visible + .sketch").scroll_into_view_if_needed()
+    box = page.locator(".sketch:visible").bounding_box()
     return box["x"] + x * box["width"], box["y"] + y * box["height"]
 
 

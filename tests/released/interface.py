@@ -85,7 +85,7 @@ def _command_lines(name: str, command) -> Iterator[str]:
 
 
 def _route_lines() -> Iterator[str]:
-    for path, methods in application(None, Access(WebConfig()))._app.openapi()["paths"].items():
+    for path, methods in application(None, Access(WebConfig()), None)._app.openapi()["paths"].items():
         for method, operation in methods.items():
             yield (route := f"{method.upper()} {path}")
             for parameter in operation.get("parameters", []):

@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, SecretStr, field_validator, model_validator
 
+from vidtrack.kinds import KINDS
 from vidtrack.monitor.hours import parse_hours
 from vidtrack.scene.parts import Name
 from vidtrack.settings.section import Section
@@ -15,7 +16,6 @@ from vidtrack.text.messages import quoted, suggestion
 from vidtrack.text.toml import read_toml
 from vidtrack.video.address import is_url, public_name
 
-KINDS = ("person", "vehicle", "other")
 ACTIVITIES = ("standing", "walking", "running", "stopped", "moving")
 CAMERA_EVENTS = ("camera_offline", "camera_online")
 EVENT_TYPES = (

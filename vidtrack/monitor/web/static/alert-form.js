@@ -8,7 +8,7 @@ import { cameras } from "./status.js";
 import { ACTIVITIES, KINDS } from "./visit.js";
 
 const DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
-const TYPES = ["cross", "loiter", "left_behind", "camera_offline", "camera_online"];
+const TYPES = ["cross", "loiter", "left_behind", "fall", "wrong_way", "camera_offline", "camera_online"];
 const LISTS = ["cameras", "kinds", "activities", "zones", "types"];
 const NEW_RULE = { each: "visit", armed: true };
 

@@ -12,6 +12,7 @@ from contextlib import ExitStack, contextmanager
 from itertools import cycle, islice
 from pathlib import Path
 
+import av
 import cv2
 import numpy as np
 import psutil
@@ -21,7 +22,8 @@ from benchmarks.watching import Watch, cpu_seconds
 from tests.servers.rtsp import RtspServer
 from vidtrack.video.source import open_video
 
-SECONDS, SIZE, RATE = 40, (640, 480), 10
+SETTLING, SECONDS = 15, 40
+SIZE, RATE = (640, 480), 10
 SCENE = """
 lines = [{name = "path", from = [0.5, 0.2], to = [0.5, 0.9]}]
 zones = [{name = "corner", polygon = [[0.6, 0.3], [1, 0.3], [1, 0.7], [0.6, 0.7]], loiter_after = 10}]
@@ -41,13 +43,13 @@ stream_port 0
 def write_footage(folder: Path) -> dict[str, Path]:
     """PETS09-S2L1, which is never empty, and its background with a sensor's noise; ten minutes of each."""
     with open_video(DATA / "tracking/pets09-s2l1/video.avi") as source:
-        busy = [cv2.resize(frame.picture.bgr(), SIZE) for frame in source]
+        busy = [cv2.resize(frame.picture.bgr(), SIZE) for frame in islice(source, 400)]
     background, noise = np.median(busy[::40], axis=0), np.random.default_rng(0)
     still = [
         (background + noise.normal(0, 2, background.shape)).clip(0, 255).astype(np.uint8) for _ in range(23)
     ]
     paths = {}
-    for name, images, times in (("still", islice(cycle(still), 200), 30), ("busy", busy, 8)):
+    for name, images, times in (("still", islice(cycle(still), 200), 30), ("busy", busy, 15)):
         once, paths[name] = folder / "once.mp4", folder / f"{name}.mp4"
         raw = ["-f", "rawvideo", "-pix_fmt", "bgr24", "-s", "{}x{}".format(*SIZE), "-r", str(RATE), "-i", "-"]
         as_a_camera = ["-pix_fmt", "yuv420p", "-preset", "veryfast", "-g", str(2 * RATE), "-bf", "0"]
@@ -67,7 +69,7 @@ def watching(urls: list[str]):
             {"name": f"camera {n}", "source": url, "scene": "scene.toml"} for n, url in enumerate(urls)
         ]
         with Watch(Path(name), cameras=cameras) as watch:
-            watch.until_online(frames=100)
+            watch.until_online(frames=50)
             main = psutil.Process(watch.process.pid)
             yield watch, [main, *main.children(recursive=True)]
 
@@ -111,32 +113,40 @@ def dropped_share(before: list[dict], after: list[dict]) -> float:
     return dropped / (frames + dropped)
 
 
+@contextmanager
+def side_by_side(urls: list[str]):
+    """Our `Watch`, Motion's folder, and the processes of ours, of Motion and of Motion copying packets."""
+    with watching(urls) as (watch, ours), motion(urls, False) as (folder, encoding), motion(urls, True) as (_, copying):
+        time.sleep(SETTLING)
+        yield watch, folder, (ours, encoding, copying)
+
+
+def frame_rate(movie: Path) -> float:
+    with av.open(movie) as video:
+        times = [packet.pts * packet.time_base for packet in video.demux(video=0) if packet.size]
+    return (len(times) - 1) / float(max(times) - min(times))
+
+
 def beside_motion(urls: dict[str, str]) -> None:
-    rows, memory = [], {}
-    for scene, count in (("still", 1), ("busy", 1), ("still", 4), ("busy", 4)):
-        cameras = [urls[scene]] * count
-        with (
-            motion(cameras, False) as (clips, encoding),
-            motion(cameras, True) as (_, copying),
-            watching(cameras) as (watch, ours),
-        ):
+    rows = []
+    for scene in ("still", "busy"):
+        with side_by_side([urls[scene]]) as (watch, folder, groups):
             before = watch.cameras()
-            used, *theirs = cores(ours, encoding, copying)
-            dropped = dropped_share(before, watch.cameras())
-            memory[scene, count] = np.array([megabytes(group) for group in (ours, encoding, copying)])
-            recorded = bool(list(clips.glob("*.mkv"))), bool(list(watch.data.glob("clips/*.mp4")))
-            if recorded != (scene == "busy",) * 2:
-                raise RuntimeError(f"on the {scene} scene, Motion's and our having clips was {recorded}")
-        ratios = (f"{peer:.1%} ({used / peer:.2f}x)" for peer in theirs)
-        rows.append(
-            [f"Share of a core, {count} {scene}", f"{used:.1%} ({dropped:.1%} of frames dropped)", *ratios]
-        )
-        print(rows[-1], memory[scene, count], flush=True)
-    rows.append(["MB with one busy camera", *memory["busy", 1].round().astype(int)])
-    rows.append(
-        ["MB for each further one", *((memory["busy", 4] - memory["busy", 1]) / 3).round().astype(int)]
-    )
-    publish("watch-motion", ["", "vidtrack", "Motion", "Motion, copying packets"], rows)
+            used, *theirs = cores(*groups)
+            kept_up = [1 - dropped_share(before, watch.cameras())]
+            if scene == "busy":
+                if not any(watch.data.glob("clips/*.mp4")):
+                    raise RuntimeError("vidtrack recorded nothing")
+                kept_up.append(frame_rate(next(folder.glob("*.mkv"))) / RATE)
+            one = np.array([megabytes(group) for group in groups])
+        rows.append([f"Share of a core, {scene} scene", f"{used:.1%}", *(f"{it:.1%} ({used / it:.2f}x)" for it in theirs)])
+        print(rows[-1], "with these shares of the frames handled:", kept_up, flush=True)
+        if min(kept_up) < 0.97:
+            sys.exit("frames were dropped, so the times say nothing; run it on a quieter machine")
+    with side_by_side([urls["busy"]] * 3) as (_, _, groups):
+        further = (np.array([megabytes(group) for group in groups]) - one) / 2
+    rows += [["MB with one busy camera", *map(round, one)], ["MB for each further one", *map(round, further)]]
+    publish("watch-motion", ["", "vidtrack", "Motion", "Motion copying packets"], rows)
 
 
 def sixteen(urls: dict[str, str]) -> None:

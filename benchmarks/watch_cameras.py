@@ -116,7 +116,11 @@ def dropped_share(before: list[dict], after: list[dict]) -> float:
 @contextmanager
 def side_by_side(urls: list[str]):
     """Our `Watch`, Motion's folder, and the processes of ours, of Motion and of Motion copying packets."""
-    with watching(urls) as (watch, ours), motion(urls, False) as (folder, encoding), motion(urls, True) as (_, copying):
+    with (
+        watching(urls) as (watch, ours),
+        motion(urls, False) as (folder, encoding),
+        motion(urls, True) as (_, copying),
+    ):
         time.sleep(SETTLING)
         yield watch, folder, (ours, encoding, copying)
 
@@ -139,7 +143,13 @@ def beside_motion(urls: dict[str, str]) -> None:
                     raise RuntimeError("vidtrack recorded nothing")
                 kept_up.append(frame_rate(next(folder.glob("*.mkv"))) / RATE)
             one = np.array([megabytes(group) for group in groups])
-        rows.append([f"Share of a core, {scene} scene", f"{used:.1%}", *(f"{it:.1%} ({used / it:.2f}x)" for it in theirs)])
+        rows.append(
+            [
+                f"Share of a core, {scene} scene",
+                f"{used:.1%}",
+                *(f"{it:.1%} ({used / it:.2f}x)" for it in theirs),
+            ]
+        )
         print(rows[-1], "with these shares of the frames handled:", kept_up, flush=True)
         if min(kept_up) < 0.97:
             sys.exit("frames were dropped, so the times say nothing; run it on a quieter machine")

@@ -44,13 +44,15 @@ def test_pictures_are_encoded_only_for_viewers(watch):
 
 
 def test_events_come_in_pages_oldest_first(watch):
-    events = watch.every("events", camera=CAMERA, limit=2)
+    events = watch.every("events", camera=CAMERA, type=["new", "enter", "cross", "leave"], limit=2)
     assert [event["type"] for event in events][:4] == ["new", "enter", "cross", "leave"]
     assert events[2].items() >= {"line": LINE, "direction": "in", "ids": [1], "camera": CAMERA}.items()
-    assert watch.every("events", camera=CAMERA, zone="till") == [events[1], events[3]]
-    assert watch.every("events", camera=CAMERA, since=events[1]["clock"], until=events[2]["clock"]) == [
-        events[1]
+    assert watch.every("events", camera=CAMERA, zone="till", type=["enter", "leave"]) == [
+        events[1],
+        events[3],
     ]
+    span = {"since": events[1]["clock"], "until": events[2]["clock"]}
+    assert watch.every("events", camera=CAMERA, type=["enter", "cross"], **span) == [events[1]]
 
 
 def test_a_visit_has_a_clip_is_found_by_a_drawn_line_and_can_be_kept(watch):

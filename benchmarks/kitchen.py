@@ -18,6 +18,7 @@ ROOM = (6.0, 4.0)  # metres
 CELL = 0.5
 TICK = 0.2  # seconds between frames
 NOISE = 0.15  # metres, on each axis
+FULL_NOISE = 0.2  # of the headline figures: 0.4 cell
 DETECTED = 0.9
 FALSE_PER_FRAME = 0.5
 HIDDEN_WITHIN = 0.4  # metres: of two people this close, only one is seen

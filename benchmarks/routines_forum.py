@@ -6,20 +6,23 @@ from pathlib import Path
 
 from benchmarks.measure import DATA, VIDTRACK, Command, cost_of, publish
 from benchmarks.peers.reasoning import destinations
-from benchmarks.scoring_reasoning import read_guesses, score_destinations
+from benchmarks.scoring_reasoning import paths_in, read_guesses, score_destinations
 
 FORUM = DATA / "routes" / "forum-01jul"
 
 
-def halves(folder: Path) -> tuple[Path, Path]:
-    """Scene folders with the odd ids and with the even ones."""
+def halves(folder: Path, *, by_time: bool = False) -> tuple[Path, Path]:
+    """Scene folders with the odd ids and the even ones, or with the earlier tracks and the later."""
     header, *rows = (FORUM / "tracks.csv").read_text().splitlines(keepends=True)
-    for parity, name in enumerate(("even", "odd")):
+    paths = paths_in(FORUM)
+    in_order = sorted(paths, key=lambda one: paths[one][0, 0])
+    first = set(in_order[: len(paths) // 2]) if by_time else {one for one in paths if one % 2}
+    for name in ("first", "second"):
         (folder / name).mkdir()
         shutil.copyfile(FORUM / "scene.toml", folder / name / "scene.toml")
-        own = [row for row in rows if int(row.split(",")[1]) % 2 == parity]
+        own = [row for row in rows if (int(row.split(",")[1]) in first) == (name == "first")]
         (folder / name / "tracks.csv").write_text("".join([header, *own]))
-    return folder / "odd", folder / "even"
+    return folder / "first", folder / "second"
 
 
 def learning(scene: Path, model: Path) -> Command:
@@ -48,11 +51,20 @@ def held_out_score(train: Path, test: Path) -> dict[str, float]:
 def main() -> None:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        odd, even = halves(Path(folder))
-        for train, test in ((odd, even), (even, odd)):
+        earlier, later = halves(Path(folder), by_time=True)
+        july, august = (Path(folder, day) for day in ("forum-01jul", "forum-01aug"))
+        for day in (july, august):
+            day.mkdir()
+            for name in ("scene.toml", "tracks.csv"):
+                shutil.copyfile(FORUM.with_name(day.name) / name, day / name)
+        splits = [
+            ("1 July, earlier half", "later half", earlier, later),
+            ("1 July", "1 August", july, august),
+        ]
+        for *names, train, test in splits:
             ours = held_out_score(train, test)
             peer = score_destinations(test, destinations(train, test))
-            rows.append([train.name, test.name, ours["journeys"], ours["accuracy"], peer["accuracy"]])
+            rows.append([*names, ours["journeys"], ours["accuracy"], peer["accuracy"]])
     publish(
         "routines-forum", ["Trained on", "Scored on", "Journeys", "vidtrack", "15 nearest journeys"], rows
     )

@@ -11,9 +11,9 @@ SEEDS = range(1, 101)  # training uses 0; the defaults were chosen on seeds from
 def main() -> None:
     rows = []
     for name, pairs, noise in (
+        ("**At random**", kitchen.RANDOM_PAIRS, kitchen.FULL_NOISE),
+        ("The paper's twelve", kitchen.PAPERS_PAIRS, kitchen.FULL_NOISE),
         ("The paper's twelve", kitchen.PAPERS_PAIRS, kitchen.NOISE),
-        ("At random", kitchen.RANDOM_PAIRS, kitchen.NOISE),
-        ("The paper's twelve", kitchen.PAPERS_PAIRS, 0.2),
     ):
         routine, step, error = recognition(Hierarchy(kitchen.trained_model(noise)), SEEDS, pairs, noise)
         rows.append([name, f"{noise / kitchen.CELL:.1f}", f"{routine:.1%}", f"{step:.1%}", f"{error:.3f}"])

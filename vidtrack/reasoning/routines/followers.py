@@ -1,5 +1,6 @@
 """Feeds sightings, which come at any rate, to the filters, which advance in ticks."""
 
+from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -30,6 +31,7 @@ class _Known:
     ticked: float
     seen: float
     point: Point
+    recent: deque[np.ndarray]  # the places at the last few ticks
 
 
 class ByIdentity:
@@ -52,9 +54,10 @@ class ByIdentity:
                 if not self._catch_up(known, result.time, point):
                     continue
             else:
-                fresh = ExactFilter(self._hierarchy.hhmm, self._grid.places(point))
-                known = self._known[number] = _Known(fresh, result.time, result.time, point)
-            reading = self._hierarchy.read(known.filter.stages())
+                recent = deque([self._grid.places(point)], self._hierarchy.ways.lag + 1)
+                fresh = ExactFilter(self._hierarchy.hhmm, recent[0])
+                known = self._known[number] = _Known(fresh, result.time, result.time, point, recent)
+            reading = self._hierarchy.read(known.filter.stages(), np.array(known.recent))
             self.followed[number] = Followed(number, self._grid.places(point), reading)
 
     def _catch_up(self, known: _Known, time: float, point: Point) -> bool:
@@ -63,13 +66,16 @@ class ByIdentity:
         if due > 0 and gap > longest_bridge(self._tick):
             for _ in range(min(due - 1, _MOST_UNSEEN_TICKS)):
                 known.filter.update(None)
-            known.filter.update(self._grid.places(point))
+            known.recent.clear()
+            known.recent.append(self._grid.places(point))
+            known.filter.update(known.recent[-1])
             known.ticked = time
         elif due > 0:
             before, after = self._grid.places((known.point, point))
             for _ in range(due):
                 known.ticked += self._tick
-                known.filter.update(after + (before - after) * max(time - known.ticked, 0) / max(gap, 1e-9))
+                known.recent.append(after + (before - after) * max(time - known.ticked, 0) / max(gap, 1e-9))
+                known.filter.update(known.recent[-1])
         known.seen, known.point = time, point
         return due > 0
 

@@ -10,6 +10,7 @@ import numpy as np
 from vidtrack.reasoning.routines.hhmm import Hhmm
 from vidtrack.reasoning.routines.model import UNUSUAL, RoutineModel, Stage, step_of_stage
 from vidtrack.reasoning.routines.moves import smoothed_motion
+from vidtrack.reasoning.routines.ways import Ways
 
 _UNSEEN_STEP = 0.2  # journeys credited to every step, so that none is impossible
 _OUTSIDE_ROUTINES = 0.05  # how often a routine's step is taken outside it, relative to within
@@ -51,11 +52,12 @@ class Hierarchy:
         ]
         self._routine_of, self._step_of = np.array([*listed, *loose, (unusual, len(index))]).T
         self._loose = slice(len(listed), -1)
-        self.hhmm = self._assemble()
+        self.hhmm, self.ways = self._assemble(), Ways(model)
 
-    def read(self, stages: np.ndarray) -> Reading:
-        """The most probable step and routine, given the chance of each stage."""
-        steps = np.minimum(np.bincount(self._step_of, stages)[:-1], 1)
+    def read(self, stages: np.ndarray, recent: np.ndarray | None = None) -> Reading:
+        """The most probable step and routine, given each stage's chance and the last few ticks' places."""
+        steps = np.bincount(self._step_of, stages)[:-1]
+        steps = np.minimum(steps if recent is None else self.ways.refined(steps, recent), 1)
         routines = np.minimum(np.bincount(self._routine_of, stages), 1)
         step, routine = steps.argmax(), routines.argmax()
         name = self.routines[routine]

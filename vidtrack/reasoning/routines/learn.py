@@ -39,6 +39,7 @@ _CELLS = 2400  # in a grid whose cell size was not given
 _PACE = 1.5  # cells a tick, where the tick was not given
 _LEAST_NOISE = 0.25  # cells; sharper evidence would make a step over a cell's edge look like a leap
 _STANDING = 0.35  # of the usual pace
+_MOST_WAYS, _LONGEST_WAY = 100, 150  # of each step; ticks
 _EVERY_PAIR_UP_TO = 12  # landmarks; with more, only steps that were seen or declared are kept
 
 
@@ -151,6 +152,7 @@ def _steps(
             journeys=len(taken[name]),
             end=_end_chance(taken[name], coverage[destination], grid),
             cells=_cell_rows(taken[name], grid, pace) if taken[name] else (),
+            ways=_ways(taken[name]),
         )
         for name, (origin, destination) in _pairs(landmarks).items()
         if taken[name] or name in wanted or len(landmarks) <= _EVERY_PAIR_UP_TO
@@ -161,6 +163,12 @@ def _end_chance(journeys: Sequence[Journey], at_destination: np.ndarray, grid: G
     ticks_there = sum(at_destination[grid.cells_at(journey.places)].sum() for journey in journeys)
     went_on = sum(journey.continued for journey in journeys)
     return _rounded(min((went_on + 0.5) / (ticks_there + 5), 0.9))
+
+
+def _ways(journeys: Sequence[Journey]) -> tuple[tuple[float, ...], ...]:
+    chosen = np.linspace(0, len(journeys) - 1, min(len(journeys), _MOST_WAYS)).round().astype(int)
+    ways = (journeys[index].places[:_LONGEST_WAY].clip(-1e5, 1e5).round(1) + 0 for index in chosen)
+    return tuple(tuple(way.ravel().tolist()) for way in ways if len(way))
 
 
 def _cell_rows(journeys: Sequence[Journey], grid: Grid, pace: float) -> tuple[CellRow, ...]:

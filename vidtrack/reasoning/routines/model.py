@@ -1,6 +1,5 @@
 """The model file: what it holds, reading and writing it, and whether it fits a scene."""
 
-import json
 import re
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +15,7 @@ from vidtrack.scene.parts import Name
 from vidtrack.settings.section import Section
 from vidtrack.text.messages import problem, quoted
 from vidtrack.text.toml import read_toml
+from vidtrack.text.toml_writing import toml_key, toml_lines, toml_value
 
 UNUSUAL = "unusual"  # in place of a routine's name
 LONGEST_REACH = 6
@@ -24,6 +24,7 @@ MOST_STAGES = 1000  # of all routines together; the cost of a tick grows with th
 Chance = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=0, le=10**12)]
 Move = Annotated[float, Field(ge=-1e3, le=1e3)]
+Place = Annotated[float, Field(ge=-1e5, le=1e5)]
 
 
 class CellRow(NamedTuple):
@@ -43,6 +44,13 @@ class Step(Section):
     journeys: Count
     end: float = Field(ge=0, le=0.99)  # the chance of ending, in each tick at the destination
     cells: tuple[CellRow, ...] = ()
+    ways: tuple[tuple[Place, ...], ...] = ()  # some of its journeys: x, y, x, y... in cells, at each tick
+
+    @model_validator(mode="after")
+    def _ways_are_of_places(self) -> Self:
+        if any(not way or len(way) % 2 for way in self.ways):
+            raise ValueError("a way must be pairs of x and y; learn the model again")
+        return self
 
     @property
     def name(self) -> str:
@@ -163,34 +171,22 @@ def _misfit(model: RoutineModel, scene: Scene) -> str | None:
 
 
 def model_text(model: RoutineModel) -> str:
-    """TOML with a line for each stage and cell. tomlkit would take seconds over so many rows."""
+    """TOML with a line for each stage and cell."""
     values = model.model_dump(mode="json", exclude_defaults=True)
     scene, routines, steps = (values.pop(key, {}) for key in ("scene", "routines", "steps"))
     zones = scene.pop("zones")
     parts = [
         "# Made by `vidtrack learn routines`. Times are seconds; pace, reach, noise and moves are in cells.",
-        _keys(values),
-        f"\n[scene]\n{_keys({'units': model.scene.units} | scene)}",
-        *(f"\n[[scene.zones]]\n{_keys(zone)}" for zone in zones),
+        toml_lines(values),
+        f"\n[scene]\n{toml_lines({'units': model.scene.units} | scene)}",
+        *(f"\n[[scene.zones]]\n{toml_lines(zone)}" for zone in zones),
     ]
     for name, routine in routines.items():
-        parts.append(f"\n[routines.{_key(name)}]\nshare = {model.routines[name].share}")
-        parts.append(f"\n[routines.{_key(name)}.stages]\n{_keys(routine['stages'])}")
+        parts.append(f"\n[routines.{toml_key(name)}]\nshare = {model.routines[name].share}")
+        parts.append(f"\n[routines.{toml_key(name)}.stages]\n{toml_lines(routine['stages'])}")
     for step in steps:
-        rows = "".join(f"  {_value(row)},\n" for row in step.pop("cells", ()))
-        parts.append(f"\n[[steps]]\n{_keys(step)}")
-        if rows:
-            parts.append(f"cells = [  # {', '.join(CellRow._fields)}\n{rows}]")
+        tables = {"cells": ", ".join(CellRow._fields), "ways": "x and y at each tick"}
+        rows = {key: "".join(f"  {toml_value(row)},\n" for row in step.pop(key, ())) for key in tables}
+        parts.append(f"\n[[steps]]\n{toml_lines(step)}")
+        parts += [f"{key} = [  # {columns}\n{rows[key]}]" for key, columns in tables.items() if rows[key]]
     return "\n".join(parts) + "\n"
-
-
-def _keys(table: dict[str, Any], between: str = "\n") -> str:
-    return between.join(f"{_key(key)} = {_value(value)}" for key, value in table.items())
-
-
-def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
-
-
-def _value(value: Any) -> str:
-    return f"{{ {_keys(value, ', ')} }}" if isinstance(value, dict) else json.dumps(value, ensure_ascii=False)

@@ -102,6 +102,7 @@ class Relation:
     id_b: int
     probability: float
     roles: tuple[str, str] | None = None
+    since: float | None = None  # when it began, if it has only now been confirmed
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,10 +11,10 @@ from typing import Any
 from vidtrack.output import relation_plots, routine_plot
 from vidtrack.output.files import ResultFiles
 from vidtrack.output.folder import prepare_folder
+from vidtrack.output.relation_tally import Tally
 from vidtrack.reasoning.chain import Reasoning
 from vidtrack.reasoning.floor import FloorPlacer
 from vidtrack.reasoning.relations.model import load_model
-from vidtrack.reasoning.relations.tally import Tally
 from vidtrack.records import NO_BOX, Result, Size, State
 from vidtrack.scene import Scene
 from vidtrack.settings import Settings

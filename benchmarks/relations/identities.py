@@ -8,14 +8,14 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from benchmarks.measure import publish
-from benchmarks.relations.figures import SEEDS, interval
-from benchmarks.relations.pedestrians import GROUPS, recording
+from benchmarks.measure import DATA, publish
+from benchmarks.relations.pedestrians import recording
 from benchmarks.relations.walkers import blind_spot, keeps_identities, unlabelled
 from vidtrack.reasoning.relations.model import RelationModel, load_model
 from vidtrack.records import Result
 
-RUNS = 10  # for each seed
+RUNS = 50
+SCENES = ("eth", "hotel", "zara01")
 
 
 def identity_score(model: RelationModel, results: Sequence[Result]) -> float:
@@ -28,25 +28,14 @@ def identity_score(model: RelationModel, results: Sequence[Result]) -> float:
 
 
 def main() -> None:
-    model, rows = load_model("pedestrians"), []
-    for error in (0.05, 0.15, 0.4):
-        right = [
-            [
-                100
-                * np.mean(
-                    [
-                        keeps_identities(chosen, blind_spot(RUNS * seed + run, error), seed)
-                        for run in range(RUNS)
-                    ]
-                )
-                for seed in SEEDS
-            ]
-            for chosen in (model, model.without_relations())
-        ]
-        rows.append([error, *(interval(shares, 1) for shares in right)])
-    publish("relations-blind-spot", ["Sensor error, m", "Right with relations, %", "Without, %"], rows)
-    found = [f"{identity_score(model, recording(scene).results):.3f}" for scene in GROUPS]
-    publish("relations-unlabelled", ["", *(scene.name for scene in GROUPS)], [["IDF1", *found]])
+    model = load_model("pedestrians")
+    right = {
+        f"{error} m": sum(keeps_identities(model, blind_spot(seed, error), seed) for seed in range(RUNS))
+        for error in (0.15, 0.4)
+    }
+    publish("relations-blind-spot", ["Sensor error", *right], [[f"Right, of {RUNS} runs", *right.values()]])
+    found = {name: identity_score(model, recording(DATA / "groups" / name).results) for name in SCENES}
+    publish("relations-unlabelled", ["", *found], [["IDF1", *(f"{score:.3f}" for score in found.values())]])
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ python -m benchmarks.relations.pedestrians    (also refits models/pedestrians.to
 
 import tempfile
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import combinations
 from pathlib import Path
@@ -14,14 +14,14 @@ import numpy as np
 
 from benchmarks.measure import DATA, PROJECT, publish
 from benchmarks.peers.reasoning import relations
-from benchmarks.relations.figures import SEEDS, interval, related
-from benchmarks.relations.walkers import hidden_error, hiding_places, noise, results_of
+from benchmarks.relations.figures import related
+from benchmarks.relations.walkers import hidden_error, hiding_places
 from benchmarks.scoring_reasoning import Spans, groups_in, read_spans, score_groups, score_interactions
 from vidtrack.output.rows import RELATIONS_HEADER, RelationSpans
 from vidtrack.reasoning.relations.learning.fit import Recording, fit, read_recording
 from vidtrack.reasoning.relations.learning.labels import labels_beside
-from vidtrack.reasoning.relations.model import RelationModel, Steering, load_model, model_text
-from vidtrack.records import Result
+from vidtrack.reasoning.relations.model import RelationModel, load_model, model_text
+from vidtrack.records import Result, State
 from vidtrack.scene import Scene
 
 GROUPS = sorted(DATA.glob("groups/*"))
@@ -32,6 +32,7 @@ ABOUT = (
     "labels of ETH (Pellegrini et al.), UCY (Lerner et al.) and BEHAVE (Blunsden and Fisher)."
 )
 Models = Mapping[Path, RelationModel]
+Runs = Mapping[Path, Sequence[Result]]
 
 
 @cache
@@ -40,8 +41,27 @@ def recording(scene: Path) -> Recording:
     return read_recording(tracks, labels_beside(tracks), load_model(START), Scene())
 
 
-def fitted_without(left_out: Path | None) -> RelationModel:
-    return fit(load_model(START), [recording(scene) for scene in GROUPS + INTERACTIONS if scene != left_out])
+def fitted_without(*left_out: Path) -> RelationModel:
+    return fit(load_model(START), [recording(s) for s in GROUPS + INTERACTIONS if s not in left_out])
+
+
+def left_out_models() -> Models:
+    """Each fit leaves out one scene of groups and one or two of interactions."""
+    folds = [(scene, *INTERACTIONS[index :: len(GROUPS)]) for index, scene in enumerate(GROUPS)]
+    return {scene: model for fold in folds for model in [fitted_without(*fold)] for scene in fold}
+
+
+def spans_of(results: Iterable[Result]) -> Spans:
+    """As relations.csv has them."""
+    spans = RelationSpans()
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "relations.csv")
+        file.write_text(RELATIONS_HEADER + "".join(map(spans.advance, results)) + spans.open_rows())
+        return read_spans(file)
+
+
+def runs_of(models: Models) -> Runs:
+    return {scene: list(related(model, recording(scene).results)) for scene, model in models.items()}
 
 
 def scored(spans: Mapping[Path, Spans]) -> dict[str, float]:
@@ -52,125 +72,98 @@ def scored(spans: Mapping[Path, Spans]) -> dict[str, float]:
     return found
 
 
-def scores(
-    models: Models, seed: int = 0, sampled: Callable[[Sequence[Result]], Iterable[Result]] = list
-) -> dict[str, float]:
-    with tempfile.TemporaryDirectory() as folder:
-        files = {scene: Path(folder, f"{scene.name}.csv") for scene in models}
-        for scene, model in models.items():
-            spans = RelationSpans()
-            rows = "".join(map(spans.advance, related(model, sampled(recording(scene).results), seed)))
-            files[scene].write_text(RELATIONS_HEADER + rows + spans.open_rows())
-        return scored({scene: read_spans(file) for scene, file in files.items()})
+def scores(runs: Runs) -> dict[str, float]:
+    return scored({scene: spans_of(results) for scene, results in runs.items()})
 
 
-def at_rate(fps: float, error: float) -> Callable[[Sequence[Result]], list[Result]]:
-    """The same walks, interpolated to another rate, with a sensor's error added."""
-
-    def resampled(results: Sequence[Result]) -> list[Result]:
-        rng, rows = np.random.default_rng(0), {}
-        for result in results:
-            for track in result.tracks:
-                rows.setdefault(track.id, []).append((result.time, *track.position))
-        times = np.arange(results[0].time, results[-1].time, 1 / fps)
-        paths = {}
-        for one, path in rows.items():
-            when, x, y = np.transpose(path)
-            gap = np.diff(when, append=when[-1] + 9)[np.searchsorted(when, times, "right") - 1] > 1
-            places = np.interp(times, when, x + 1j * y, left=np.nan) + noise(rng, error, len(times))
-            paths[one] = np.where(gap, np.nan, places)
-        return results_of(times, paths)
-
-    return resampled
-
-
-def changed_phases(models: Models, **changes: object) -> Models:
-    return {
-        scene: model.model_copy(
-            update={
-                "phases": {name: phase.model_copy(update=changes) for name, phase in model.phases.items()}
-            }
-        )
-        for scene, model in models.items()
-    }
-
-
-def accuracy(models: Models, shipped: RelationModel) -> None:
-    columns = [*(scene.name for scene in GROUPS), "macro_F1"]
-    runs = [scores(models, seed) for seed in SEEDS[:4]]
+def accuracy(runs: Runs) -> None:
+    columns, found = [*(scene.name for scene in GROUPS), "macro_F1"], scores(runs)
     variants = {
-        "The shipped model, which saw these scenes": scores(dict.fromkeys(models, shipped)),
-        "Left out; relations do not change the motion": scores(
-            changed_phases(models, motion=(Steering(),), shared=0.0)
-        ),
-        "Left out; resampled to 1.25 a second": scores(models, sampled=at_rate(1.25, 0.0)),
-        "Left out; resampled to 10 a second, 5 cm of noise added": scores(models, sampled=at_rate(10, 0.05)),
-        "Rules on distance and velocity": scored({scene: relations(scene) for scene in models}),
+        "Scene left out of the fit": found,
+        "Rules on distance and velocity": scored({scene: relations(scene) for scene in runs}),
     }
-    rows = [["Scene left out of the fit", *(interval([run[name] for run in runs]) for name in columns)]]
-    rows += [[title, *(f"{found[name]:.3f}" for name in columns)] for title, found in variants.items()]
-    publish("relations-real", ["Model", *columns[:-1], "BEHAVE, macro F1"], rows)
-    names = [name for name in runs[0] if name not in columns]
-    publish("relations-interactions", names, [[interval([run[name] for run in runs]) for name in names]])
+    rows = [[title, *(f"{each[name]:.3f}" for name in columns)] for title, each in variants.items()]
+    publish("relations-real", ["", *columns[:-1], "BEHAVE"], rows)
+    names = [name for name in found if name not in columns]
+    said = [each for scene in INTERACTIONS for each in judged(scene, runs[scene])]
+    precision = [np.mean([right for name, _, right in said if name == wanted]) for wanted in names]
+    rows = [
+        ["F1 over labelled pairs", *(f"{found[name]:.3f}" for name in names)],
+        ["Precision over all pairs", *(f"{share:.3f}" for share in precision)],
+    ]
+    publish("relations-interactions", ["", *names], rows)
 
 
-def strangers(models: Models) -> None:
-    rows, names = [], ("together", "meet", "approach", "part", "follow", "avoid")
-    for scene in GROUPS:
-        mates = {pair for group in groups_in(scene) for pair in combinations(group, 2)}
-        said, pairs = Counter(), 0
-        for result in related(models[scene], recording(scene).results):
-            unrelated = set(combinations(sorted(track.id for track in result.tracks), 2)) - mates
-            said.update(r.relation for r in result.relations if tuple(sorted((r.id_a, r.id_b))) in unrelated)
-            pairs += len(unrelated)
-        rows.append([scene.name, *(f"{said[name] / pairs:.1%}" for name in names)])
+def judged(scene: Path, results: Iterable[Result]) -> Iterator[tuple[str, float, bool]]:
+    """Each relation at each instant, with its probability, and whether a label agrees."""
+    spans = recording(scene).labels.spans
+    for result in results:
+        for r in result.relations:
+            labels = spans.get((min(r.id_a, r.id_b), max(r.id_a, r.id_b)), ())
+            now = [span.phases for span in labels if span.start <= result.time < span.end]
+            if not any("alone" in phases and len(phases) > 1 for phases in now):  # a fight may be anything
+                yield r.relation, r.probability, any(r.relation in phases for phases in now)
+
+
+def stranger_shares(scene: Path, results: Sequence[Result]) -> Counter[str]:
+    """By relation, the share of the time in view for which two of different groups are given it."""
+    mates = {frozenset(pair) for group in groups_in(scene) for pair in combinations(group, 2)}
+    spans, said, pairs = spans_of(results), Counter(), 0
+    for result in results:
+        seen = (track.id for track in result.tracks if track.state is not State.OCCLUDED)
+        unrelated, time = set(map(frozenset, combinations(seen, 2))) - mates, round(result.time, 3)
+        said.update(s.relation for pair in unrelated for s in spans.get(pair, ()) if s.start <= time <= s.end)
+        pairs += len(unrelated)
+    return Counter({name: count / pairs for name, count in said.items()})
+
+
+def strangers(runs: Runs) -> None:
+    names = ("together", "meet", "approach", "part", "follow", "avoid")
+    shares = {scene.name: stranger_shares(scene, runs[scene]) for scene in GROUPS}
+    rows = [[scene, *(f"{found[name]:.1%}" for name in names)] for scene, found in shares.items()]
     publish("relations-strangers", ["Scene", *names], rows)
 
 
-def _hidden_errors(models: Models, particles: int = 100) -> np.ndarray:
-    """(scene, seed)"""
-    return np.array(
-        [
-            [
-                hidden_error(
-                    models[scene], results, hiding_places(results, groups_in(scene), seed), seed, particles
-                )
-                for seed in SEEDS
-            ]
-            for scene in GROUPS
-            if scene in models
-            for results in [recording(scene).results]
-        ]
-    )
+def calibration(runs: Runs) -> None:
+    from matplotlib.figure import Figure
+
+    curves = {
+        "together or meet: ETH, UCY": (GROUPS, ("together", "meet")),
+        "together or meet: BEHAVE": (INTERACTIONS, ("together", "meet")),
+        "approach, part or follow: all scenes": (GROUPS + INTERACTIONS, ("approach", "part", "follow")),
+    }
+    figure = Figure(figsize=(5.5, 4.5), layout="constrained")
+    axes = figure.subplots()
+    axes.plot([0, 1], [0, 1], ":", color="0.5")
+    for title, (scenes, names) in curves.items():
+        said = np.array([(p, ok) for s in scenes for name, p, ok in judged(s, runs[s]) if name in names])
+        bins = np.minimum(said[:, 0] * 10, 9).astype(int)
+        means = [said[bins == index].mean(axis=0) for index in range(10) if (bins == index).sum() >= 50]
+        axes.plot(*np.transpose(means), "o-", label=title)
+    axes.set(xlabel="Probability reported", ylabel="Share that a label agrees with")
+    axes.legend(frameon=False, loc="upper left")
+    figure.savefig(PROJECT / "docs" / "calibration.png", dpi=80)
 
 
 def hidden_members(models: Models) -> None:
-    with_relations = _hidden_errors(models)
-    without = _hidden_errors({scene: model.without_relations() for scene, model in models.items()}, 2)
-    gain = 100 * (1 - with_relations / without)
-    rows = [
-        [scene.name, interval(on), interval(off), interval(lower, 1)]
-        for scene, on, off, lower in zip(GROUPS, with_relations, without, gain, strict=True)
-    ]
-    rows.append(
-        ["Mean", interval(with_relations.mean(0)), interval(without.mean(0)), interval(gain.mean(0), 1)]
-    )
-    publish("relations-hidden", ["Scene", "Error with relations, m", "Without, m", "Lower by, %"], rows)
-    hotel = {scene: model for scene, model in models.items() if scene.name == "hotel"}
-    errors = {count: _hidden_errors(hotel, count) for count in (2, 5, 20, 100)}
-    publish(
-        "relations-particles",
-        ["Particles for each pair", *errors],
-        [["Mean error, m", *(interval(found.mean(0)) for found in errors.values())]],
-    )
+    errors = []
+    for scene in GROUPS:
+        results, model = recording(scene).results, models[scene]
+        hidden = hiding_places(results, groups_in(scene), 0)
+        variants = ((model.without_relations(), 2), (model, 5), (model, 100))
+        errors.append([f"{hidden_error(m, results, hidden, 0, count):.3f}" for m, count in variants])
+    rows = [[scene.name, *found] for scene, found in zip(GROUPS, errors, strict=True)]
+    publish("relations-hidden", ["Scene", "Without relations", "5 particles a pair", "100 particles"], rows)
 
 
 def main() -> None:
-    shipped = fitted_without(None).model_copy(update={"about": ABOUT})
+    shipped = fitted_without().model_copy(update={"about": ABOUT})
     (PROJECT / "models" / "pedestrians.toml").write_text(model_text(shipped))
-    models = {scene: fitted_without(scene) for scene in GROUPS + INTERACTIONS}
-    accuracy(models, shipped)
-    strangers(models)
+    models = left_out_models()
+    runs = runs_of(models)
+    accuracy(runs)
+    strangers(runs)
+    calibration(runs)
     hidden_members(models)
 
 

@@ -23,9 +23,9 @@ _METRES_A_DEGREE = 111_200
 
 
 def verdict(model: RelationModel, results: Sequence[Result], seed: int) -> tuple[bool, int | None]:
-    """Whether a rendezvous got past its approach for a minute, and who had the first role for longest."""
+    """Whether the two met for a minute, and who had the first role for longest."""
     found = [relation for relations in relations_in(model, results, seed) for relation in relations]
-    met = sum(relation.relation in ("meet", "part") for relation in found) * TICK >= 60
+    met = sum(relation.relation == "meet" for relation in found) * TICK >= 60
     firsts = Counter(r.id_a for r in found if r.roles and (r.relation != "avoid") == met)
     return met, max(firsts, key=firsts.__getitem__, default=None)
 

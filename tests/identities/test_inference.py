@@ -10,10 +10,11 @@ from tests.identities.scenes import SHIPPED, recording, room, rules_file, walk
 from vidtrack.errors import InputError
 from vidtrack.reasoning.identities.exact import weigh_associations
 from vidtrack.reasoning.identities.model import IdentityModel
-from vidtrack.reasoning.identities.online import OnlineFilter, thinned
+from vidtrack.reasoning.identities.online import OnlineFilter
 from vidtrack.reasoning.logic.inference import probabilities
 from vidtrack.reasoning.logic.model import Evidence
 from vidtrack.reasoning.logic.reading import parse_model
+from vidtrack.reasoning.resampling import thinned
 from vidtrack.scene import Scene
 from vidtrack.settings.identities import IdentitySettings
 

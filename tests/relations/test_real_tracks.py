@@ -12,18 +12,22 @@ from vidtrack.reasoning.relations.model import load_model
 pytestmark = pytest.mark.usefixtures("data")
 
 
-def test_the_shipped_model_finds_groups_and_interactions():
-    found = pedestrians.scores(
+def test_the_shipped_model_finds_groups_and_interactions_and_leaves_strangers_alone():
+    runs = pedestrians.runs_of(
         dict.fromkeys(pedestrians.GROUPS + pedestrians.INTERACTIONS, load_model("pedestrians"))
     )
-    floors = {"eth": 0.77, "hotel": 0.79, "zara01": 0.91, "macro_F1": 0.80}
+    found = pedestrians.scores(runs)
+    floors = {"eth": 0.77, "hotel": 0.79, "students03-first": 0.82, "zara01": 0.91, "macro_F1": 0.80}
     assert {name: found[name] for name, floor in floors.items() if found[name] < floor} == {}
+    for scene in pedestrians.GROUPS:
+        shares = pedestrians.stranger_shares(scene, runs[scene])
+        assert shares["approach"] + shares["follow"] + shares["avoid"] < 0.05
 
 
 def test_a_model_fitted_elsewhere_finds_groups_and_their_hidden_members(data):
     hotel = data / "groups" / "hotel"
     model, results = pedestrians.fitted_without(hotel), pedestrians.recording(hotel).results
-    assert pedestrians.scores({hotel: model})["hotel"] >= 0.78
+    assert pedestrians.scores(pedestrians.runs_of({hotel: model}))["hotel"] >= 0.78
     hidden = hiding_places(results, pedestrians.groups_in(hotel), 0)
     errors = np.array(
         [hidden_error(chosen, results, hidden, 0) for chosen in (model, model.without_relations())]

@@ -39,7 +39,8 @@ class RelationPlots:
             if spans and spans[-1][0] == relation.relation and spans[-1][1][1] == self._before:
                 spans[-1][1][1] = result.time
             else:
-                spans.append((relation.relation, [result.time, result.time]))
+                start = result.time if relation.since is None else relation.since
+                spans.append((relation.relation, [start, result.time]))
         self._before = result.time
 
     def close(self) -> None:

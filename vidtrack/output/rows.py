@@ -93,7 +93,8 @@ class RelationSpans:
         previous, self._open = self._open, {}
         for relation in result.relations:
             key = relation.relation, relation.id_a, relation.id_b
-            span = self._open[key] = previous.pop(key) if key in previous else _Span(result.time)
+            start = result.time if relation.since is None else relation.since
+            span = self._open[key] = previous.pop(key) if key in previous else _Span(start)
             span.end = result.time
             span.probability_sum += relation.probability
             span.count += 1

@@ -35,3 +35,20 @@ def residual_resample(weights: np.ndarray, rng: np.random.Generator, count: int 
     copies = (certain + drawn).astype(np.intp)
     survivors = np.repeat(np.tile(np.arange(size), len(rows)), copies.ravel())
     return survivors.reshape(*weights.shape[:-1], count)
+
+
+def thinned(weights: np.ndarray, room: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """At most `room` different particles and their new weights, after Fearnhead and Clifford.
+
+    Heavy particles stay as they are, and the light ones are resampled.
+    """
+    negligible = weights.max() * 0.1 / room**2
+    order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights >= negligible)]
+    ranked = weights[order]
+    if len(order) > room:
+        from_here_on = np.cumsum(ranked[::-1])[::-1][:room]
+        heavy = int(np.argmax(ranked[:room] * np.arange(room, 0, -1) <= from_here_on))
+        drawn = heavy + residual_resample(ranked[heavy:], rng, room - heavy)
+        order = np.concatenate([order[:heavy], order[drawn]])
+        ranked = np.concatenate([ranked[:heavy], np.full(len(drawn), from_here_on[heavy] / len(drawn))])
+    return order, ranked / ranked.sum()

@@ -12,7 +12,7 @@ import numpy as np
 from vidtrack.reasoning.identities.model import IdentityModel
 from vidtrack.reasoning.identities.persons import SPURIOUS, STRANGER, Advance, Person, unseen_person
 from vidtrack.reasoning.identities.steps import Step
-from vidtrack.reasoning.resampling import normalised, residual_resample
+from vidtrack.reasoning.resampling import normalised, thinned
 
 _ERRAND_SECONDS = 60.0  # after a goal is set, decisions wait: who reaches it may change the answers
 
@@ -128,20 +128,3 @@ class OnlineFilter:
             return tuple(person for person in particle if person not in forgotten) if forgotten else particle
 
         return list(map(kept, particles))
-
-
-def thinned(weights: np.ndarray, room: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-    """At most `room` different particles and their new weights, after Fearnhead and Clifford.
-
-    Heavy particles stay as they are, and the light ones are resampled.
-    """
-    negligible = weights.max() * 0.1 / room**2
-    order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights >= negligible)]
-    ranked = weights[order]
-    if len(order) > room:
-        from_here_on = np.cumsum(ranked[::-1])[::-1][:room]
-        heavy = int(np.argmax(ranked[:room] * np.arange(room, 0, -1) <= from_here_on))
-        drawn = heavy + residual_resample(ranked[heavy:], rng, room - heavy)
-        order = np.concatenate([order[:heavy], order[drawn]])
-        ranked = np.concatenate([ranked[:heavy], np.full(len(drawn), from_here_on[heavy] / len(drawn))])
-    return order, ranked / ranked.sum()

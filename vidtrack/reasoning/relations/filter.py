@@ -74,18 +74,7 @@ class RelationalFilter:
             clouds[rows] = self.pairs.clouds(order[firsts // 2], firsts % 2, rng)
         return clouds
 
-    def correlations(self, ids: np.ndarray) -> np.ndarray:
-        """Between the errors in the places of these objects, whose ids must rise."""
-        among = np.flatnonzero(np.isin(self.pairs.ids, ids).all(axis=1))
-        a, b = np.searchsorted(ids, self.pairs.ids[among]).T
-        covariances = self.pairs.moments(among)[1]
-        matrix = np.eye(len(ids))
-        matrix[a, b] = matrix[b, a] = covariances[:, 0, 2] / np.sqrt(
-            covariances[:, 0, 0] * covariances[:, 2, 2]
-        )
-        return matrix
-
-    def _bonds(self, beliefs: np.ndarray) -> np.ndarray:
+    def bonds(self, beliefs: np.ndarray) -> np.ndarray:
         return beliefs[:, self.model.grouped].sum(axis=(1, 2))
 
     def _forget(self, time: float) -> None:
@@ -119,7 +108,7 @@ class RelationalFilter:
         means, covariances = self.pairs.moments(pair)
         means = means.reshape(-1, 2, 2, 2)[each, side]
         covariances = covariances.reshape(-1, 2, 2, 2, 2)[each, side, :, side]
-        weights = self._bonds(self.pairs.beliefs()[pair]) ** 2
+        weights = self.bonds(self.pairs.beliefs()[pair]) ** 2
         total = _OWN_WEIGHT + np.bincount(row, weights, len(table))[:, None, None]
         for name, values in (("state", means), ("covariance", covariances)):
             summed = _OWN_WEIGHT * table[name]
@@ -146,14 +135,14 @@ def _neighbouring_rows(table: np.ndarray, neighbours: int, reach: float) -> np.n
     ready = np.flatnonzero(table["sightings"] >= 2)
     if len(ready) < 2:
         return np.zeros((0, 2), np.int64)
-    nearest = _nearest(table["state"][ready, 0], min(neighbours + 1, len(ready)), reach)
+    near = nearest(table["state"][ready, 0], min(neighbours + 1, len(ready)), reach)
     own = np.arange(len(ready))[:, None]
-    codes = np.minimum(own, nearest) * len(ready) + np.maximum(own, nearest)
-    codes = np.unique(codes[(nearest < len(ready)) & (nearest != own)])
+    codes = np.minimum(own, near) * len(ready) + np.maximum(own, near)
+    codes = np.unique(codes[(near < len(ready)) & (near != own)])
     return ready[np.stack(np.divmod(codes, len(ready)), axis=1)]
 
 
-def _nearest(places: np.ndarray, count: int, reach: float) -> np.ndarray:
+def nearest(places: np.ndarray, count: int, reach: float) -> np.ndarray:
     """For each place, the rows of the `count` nearest; `len(places)` stands for any beyond reach."""
     if len(places) > _FEW:
         from scipy.spatial import KDTree

@@ -1,13 +1,12 @@
 """The sums over assignments that give unlabelled observations their identities."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 
 from vidtrack.errors import InputError
-from vidtrack.reasoning.association import associate, clusters, gate
+from vidtrack.reasoning.association import associate, best_pairs, clusters, gate
+from vidtrack.reasoning.relations.formations import Formation
 from vidtrack.reasoning.relations.model import RelationModel
-from vidtrack.reasoning.resampling import normalised
 from vidtrack.text.limits import UNLABELLED_CROWD
 
 Matches = list[tuple[int, int]]  # object, observation
@@ -17,7 +16,7 @@ _RETURNS = 0.5  # the chance that a lost object is back
 _SAME_VELOCITY = 0.9  # the chance that it then moves as predicted
 _NEWCOMERS = 0.1  # new or false observations at an instant, in a square whose side is the model's reach
 _GATE = 10.0  # standard deviations, of a density with heavy tails
-_DRAWS = 500
+_STRAYING = 0.15  # of the pace: the difference in velocity between companions
 
 
 def match_in_view(
@@ -37,28 +36,65 @@ def match_in_view(
     return matches
 
 
+def in_formation(
+    model: RelationModel, places: np.ndarray, variances: np.ndarray, companions: list[Formation]
+) -> np.ndarray:
+    """Forecasts drawn towards their usual offsets; noise would let two who walk abreast turn about."""
+    pulls, weights = np.zeros_like(places), np.zeros((len(places), 1))
+    for a, b, bond, offset, _ in companions:
+        doubt = variances[a] + variances[b]
+        weight = bond * doubt / (doubt + _slack(model) ** 2)
+        pull = weight * (offset[0] - places[a] + places[b]) / 2
+        pulls[[a, b]] += pull, -pull
+        weights[[a, b]] += weight
+    return places + pulls / np.maximum(weights, 1)
+
+
 def match_returns(
     model: RelationModel,
     lost: np.ndarray,
-    correlations: np.ndarray,
+    companions: list[Formation],
     young: np.ndarray,
+    formed: list[Formation],
     allowed: np.ndarray,
-    seed: int,
 ) -> Matches:
     """Lost objects against young pieces of track, both as rows of `Objects`.
 
-    Companions err alike. Each draw of their common error is weighted by its sum over all assignments.
+    Companions come back in formation. Each tells the other so, summing over its own assignments.
     """
-    errors, shares = _common_errors(correlations, seed)
-    own = lost["covariance"][:, :1, 0]
-    places = lost["state"][:, 0] + errors * np.sqrt(own)
-    variances = lost["covariance"][:, None] + young["covariance"]
-    where = _normal(places[:, :, None] - young["state"][:, 0], variances[..., 0, 0] - own * shares[:, None])
-    as_predicted = _normal(lost["state"][:, None, 1] - young["state"][:, 1], variances[..., 1, 1])
+    offsets = lost["state"][:, None] - young["state"]
+    variances = _variances(lost)[:, None] + _variances(young)
+    where, as_predicted = np.moveaxis(_student(offsets, variances), -1, 0)
     as_anyone = _normal(young["state"][:, 1], young["covariance"][:, 1, 1] + model.pace**2) + 1e-100
-    how_fast = _SAME_VELOCITY * as_predicted / as_anyone + 1 - _SAME_VELOCITY
-    found = associate(_RETURNS * allowed * where * how_fast, 1 - _RETURNS, _NEWCOMERS / model.reach**2)
-    return _likeliest(np.tensordot(normalised(found.log_total), found.marginals, axes=1))
+    clutter = _NEWCOMERS / model.reach**2
+    alone = _RETURNS * allowed * where * (_SAME_VELOCITY * as_predicted / as_anyone + 1 - _SAME_VELOCITY)
+    shares = alone / (alone.sum(axis=1, keepdims=True) + (1 - _RETURNS) * clutter)
+
+    between, errors = young["state"][:, None] - young["state"], _variances(young)[:, None] + _variances(young)
+    for a, b, _, offset, samples in formed:
+        between[a, b], between[b, a] = offset, -offset
+        errors[[a, b], [b, a]] /= samples
+    errors += np.square([_slack(model), _STRAYING * model.pace])
+    likelihood = alone.copy()
+    for a, b, bond, offset, _ in companions:
+        apart = errors + _variances(lost[[a, b]]).sum(axis=0)
+        by_chance = _student(between - (lost["state"][a] - lost["state"][b]), apart)
+        ratio = _normal(between - offset * [[1], [0]], errors) / by_chance
+        factor = 1 - bond + bond * ratio.prod(axis=-1)
+        np.fill_diagonal(factor, 0)
+        likelihood[a] *= factor @ shares[b] + 1 - shares[b].sum()
+        likelihood[b] *= shares[a] @ factor + 1 - shares[a].sum()
+    return _likeliest(associate(likelihood, 1 - _RETURNS, clutter).marginals)
+
+
+def _variances(objects: np.ndarray) -> np.ndarray:
+    """(object, of its place and of its velocity)"""
+    return objects["covariance"].diagonal(axis1=1, axis2=2)
+
+
+def _slack(model: RelationModel) -> float:
+    """How far companions stray from their usual offset."""
+    return model.pace * model.step
 
 
 def _require_sparse(crowd: int) -> None:
@@ -67,18 +103,6 @@ def _require_sparse(crowd: int) -> None:
             f"{crowd} objects are close enough to be taken for one another, and the limit is "
             f"{UNLABELLED_CROWD}; give the rows ids, and check that x and y are in metres"
         )
-
-
-def _common_errors(correlations: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Draws, (draw, object, axis), of the part of unit errors that is shared, and each object's share."""
-    common = correlations - np.eye(len(correlations))
-    shares = np.clip(common.max(axis=1), 0, 0.97)
-    if shares.max() < 0.2:
-        return np.zeros((1, len(shares), 2)), np.zeros_like(shares)
-    strengths, directions = np.linalg.eigh(common + np.diag(shares))
-    # The same draws at every instant, so that the answer changes only with the evidence.
-    draws = np.random.default_rng(seed).normal(size=(_DRAWS, len(shares), 2))
-    return (directions * np.sqrt(np.maximum(strengths, 0))) @ draws, shares
 
 
 def _normal(offsets: np.ndarray, variances: np.ndarray) -> np.ndarray:
@@ -92,5 +116,4 @@ def _student(offsets: np.ndarray, variances: np.ndarray) -> np.ndarray:
 
 def _likeliest(marginals: np.ndarray) -> Matches:
     """The assignment that gives the most observations their true origin, which may be no object."""
-    gain = np.maximum(marginals - (1 - marginals.sum(axis=0)), 0)
-    return [pair for pair in zip(*linear_sum_assignment(gain, maximize=True), strict=True) if gain[pair] > 0]
+    return best_pairs(marginals - (1 - marginals.sum(axis=0)))

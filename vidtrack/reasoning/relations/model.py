@@ -1,7 +1,5 @@
 """The model file: how each kind of object moves alone, and the activities that change that."""
 
-import json
-import re
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
@@ -12,6 +10,7 @@ from pydantic import Field, model_validator
 from vidtrack.settings.section import Section
 from vidtrack.shipped import shipped_model
 from vidtrack.text.toml import read_toml
+from vidtrack.text.toml_writing import rounded, toml_key, toml_lines
 
 SHIPPED = ("pedestrians", "ships")
 ALONE = "alone"  # the phase of a pair that has nothing to do with each other
@@ -32,6 +31,10 @@ Cue = Literal[
     "quicker",
 ]
 CUES: tuple[Cue, ...] = get_args(Cue)
+Term = Literal[
+    "bias", "belief", "history", "mutual", "distance", "slower", "miss", "passers", "lane", "traffic"
+]
+TERMS: tuple[Term, ...] = get_args(Term)
 
 Name = Annotated[str, Field(pattern=r"^[^\W\d][\w-]{0,39}$")]
 Signed = Annotated[float, Field(ge=-1e6, le=1e6)]
@@ -80,6 +83,8 @@ class Phase(Section):
     when: dict[Cue, tuple[Signed, Positive, Positive]] = Field(default={})  # typical, spread below, above
     motion: tuple[Steering, ...] = Field(min_length=1, max_length=2)  # for both, or for each role
     shared: Annotated[float, Field(ge=0, le=0.99)] = 0.0  # correlation of the two random accelerations
+    evidence: dict[Term, Signed] = Field(default={})  # weights: log odds that it is no coincidence
+    joins: bool = False  # whether becoming one group confirms it
 
 
 class RelationModel(Section):
@@ -91,6 +96,7 @@ class RelationModel(Section):
     spacing: Positive | None = None  # metres between companions; if given, each scene's own is measured
     noise: Positive  # the least error of an observed position, m
     absence: Positive  # seconds for which an unseen object is kept
+    bond: dict[Term, Signed] = Field(default={})  # weights: log odds that a pair is of one group
     kinds: dict[str, Kind]
     roles: dict[Name, tuple[Name, Name]] = Field(default={})  # by activity
     phases: dict[Name, Phase] = Field(default={}, max_length=64)
@@ -138,28 +144,12 @@ def load_model(name: str | Path) -> RelationModel:
 
 def model_text(model: RelationModel) -> str:
     """The model as TOML, a cue to a line, with numbers to four digits."""
-    values: dict[str, Any] = {"format": model.format} | model.model_dump(exclude_defaults=True)
-    tables = {f"kinds.{_key(name)}": kind for name, kind in values.pop("kinds").items()}
+    values: dict[str, Any] = {"format": model.format} | rounded(model.model_dump(exclude_defaults=True), 4)
+    tables = {"bond": values.pop("bond", {})}
+    tables |= {f"kinds.{toml_key(name)}": kind for name, kind in values.pop("kinds").items()}
     tables["roles"] = values.pop("roles", {})
     for name, phase in values.pop("phases", {}).items():
-        tables[f"phases.{_key(name)}"] = phase
-        tables[f"phases.{_key(name)}.when"] = phase.pop("when", {})
-    return _lines(values) + "".join(f"\n[{name}]\n{_lines(table)}" for name, table in tables.items() if table)
-
-
-def _lines(table: dict[str, Any]) -> str:
-    return "".join(f"{_key(key)} = {_inline(value)}\n" for key, value in table.items())
-
-
-def _key(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _inline(name)
-
-
-def _inline(value: Any) -> str:
-    if isinstance(value, dict):
-        return f"{{ {', '.join(f'{_key(key)} = {_inline(item)}' for key, item in value.items())} }}"
-    if isinstance(value, tuple):
-        return f"[{', '.join(map(_inline, value))}]"
-    if isinstance(value, float):
-        return repr(float(f"{value:.4g}"))
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+        tables[f"phases.{toml_key(name)}"] = phase
+        tables |= {f"phases.{toml_key(name)}.{part}": phase.pop(part, {}) for part in ("when", "evidence")}
+    parts = (f"\n[{name}]\n{toml_lines(table)}\n" for name, table in tables.items() if table)
+    return f"{toml_lines(values)}\n{''.join(parts)}"

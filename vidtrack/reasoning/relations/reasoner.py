@@ -54,7 +54,7 @@ class RelationReasoner:
 
     def _decided(self, result: Result) -> tuple[Relation, ...]:
         """Someone who is out of view is remembered, but spoken of only while a companion is in view."""
-        relations = self._verdicts.decide(self._filter.pairs.ids, self._filter.beliefs)
+        relations = self._verdicts.decide(self._filter)
         absent = set(compress(self._filter.ids, self._filter.lost())) - {track.id for track in result.tracks}
         absent = absent.difference(
             *(group for group in self._verdicts.groups if not absent.issuperset(group))
@@ -123,7 +123,9 @@ class _Announcer:
         now = result.time
         for relation in relations:
             key = relation.relation, frozenset((relation.id_a, relation.id_b))
-            spell = self._spells.setdefault(key, _Spell(relation, now, now))
+            spell = self._spells.setdefault(
+                key, _Spell(relation, now if relation.since is None else relation.since, now)
+            )
             spell.relation, spell.until = relation, now
             if not spell.announced and now - spell.since >= self._lasting:
                 spell.announced = True

@@ -13,7 +13,8 @@ import numpy as np
 
 from vidtrack.reasoning.association import clusters, gate
 from vidtrack.reasoning.relations.filter import RelationalFilter
-from vidtrack.reasoning.relations.matching import match_in_view, match_returns
+from vidtrack.reasoning.relations.formations import Formations
+from vidtrack.reasoning.relations.matching import in_formation, match_in_view, match_returns
 from vidtrack.reasoning.relations.model import RelationModel
 from vidtrack.records import Event, Result, State, Track
 from vidtrack.settings.relations import RelationSettings
@@ -27,7 +28,7 @@ class Labeller:
     """Takes results whose tracks have floor positions and meaningless ids, and gives them lasting ones."""
 
     def __init__(self, model: RelationModel, settings: RelationSettings, seed: int = 0) -> None:
-        self._model, self._seed = model, seed
+        self._model, self._formations = model, Formations(model)
         self._absence = settings.absence or model.absence
         # A lost object outlives its window, so that a piece which began within it can still be weighed.
         longer = settings.model_copy(update={"absence": 2 * self._absence})
@@ -47,6 +48,7 @@ class Labeller:
             for piece, track in zip(pieces, result.tracks, strict=True)
         )
         self._filter.observe(replace(result, tracks=tuple(seen)), at_once=True)
+        self._formations.update(self._filter)
         self._recognise()
         identities = [self._identity_of(self._stands_for.get(piece, piece)) for piece in pieces]
         return self._shown_as(result, identities)
@@ -66,6 +68,9 @@ class Labeller:
         recent = result.time - objects.table["seen_at"][:, 0] <= self._absence
         rows = np.flatnonzero(recent & ~self._filter.lost())
         places, variances = objects.forecast(rows, result.time - self._filter.time)
+        places = in_formation(
+            self._model, places, variances, self._formations.among(objects.table["id"][rows])
+        )
         observed = np.array([track.position for track in result.tracks]).reshape(-1, 2)
         matches = match_in_view(self._model, places, variances, observed)
         known = {column: int(objects.table["id"][rows[row]]) for row, column in matches}
@@ -103,8 +108,8 @@ class Labeller:
         """Match one cluster, and settle its pieces once waiting can show no more."""
         now, matches = self._filter.time, []
         if len(lost):
-            correlations = self._filter.correlations(lost["id"])
-            matches = match_returns(self._model, lost, correlations, young, allowed, self._seed)
+            before, after = (self._formations.among(objects["id"]) for objects in (lost, young))
+            matches = match_returns(self._model, lost, before, young, after, allowed)
         self._stands_for |= {int(young["id"][column]): int(lost["id"][row]) for row, column in matches}
         watched = now - births.max() >= _WATCHED_STEPS * self._model.step * max(len(lost), 1)
         expiring = (now - lost["seen_at"][:, 0] > 1.8 * self._absence).any()

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 from scipy.special import expit
 
-from vidtrack.reasoning.association import MISSED, clusters, draw_assignment
+from vidtrack.reasoning.association import MISSED, best_pairs, clusters, draw_assignment
 from vidtrack.reasoning.resampling import normalised, residual_resample
 from vidtrack.reasoning.routines.grid import within_cells
 from vidtrack.reasoning.routines.hhmm import Beliefs, Hhmm
@@ -67,9 +66,9 @@ class JpdafFilter:
         self.coast()
         chosen = self._associate(density)
         claims = (chosen[..., None] == np.arange(len(places))).mean(axis=1)
-        for i, j in zip(*linear_sum_assignment(claims, maximize=True), strict=True):
+        for i, j in best_pairs(claims):
             if claims[i, j] > max(_CLAIM, np.mean(chosen[i] == MISSED)):
-                self.people[i].observation, self.people[i].leading = int(j), chosen[i] == j
+                self.people[i].observation, self.people[i].leading = j, chosen[i] == j
         self.people = [person for person in self.people if person.odds > _GONE]
         unexplained = np.flatnonzero(claims.sum(axis=0) < 0.5).tolist()
         self.people += [self._newcomer(j, density[j]) for j in unexplained]

@@ -17,7 +17,6 @@ from vidtrack.reasoning.relations.transitions import Transitions
 from vidtrack.reasoning.resampling import normalised
 
 _PRIOR = 250.0  # the cost, in examples, of scaling a rate or spread by e, or moving a cue by its spread
-_BETWEEN_STRANGERS = 0.85  # how right a relation is where the labels allow both it and none
 _MISLABELLED = 0.02  # bounds what a wrong label can cost
 
 
@@ -90,13 +89,12 @@ def _steps(model: RelationModel, examples: np.ndarray) -> _Steps:
     fits[continues] = np.transpose(
         [log_densities(model, phase, examples, continues) for phase in range(phases)]
     )
-    reported = np.array([False, *(phase.relation is not None for phase in model.phases.values())])
     born = examples["time"][~continues][np.cumsum(~continues) - 1]
     unsettled = Transitions(model).unsettled(examples["time"] - born - examples["seconds"])
     return _Steps(
         normalised(fits) + 1e-12,
         np.where(continues, unsettled, 1.0),
-        examples["allowed"] * np.where(examples["allowed"][:, :1] & reported, _BETWEEN_STRANGERS, 1.0),
+        examples["allowed"].astype(float),
         examples["weight"].copy(),
     )
 

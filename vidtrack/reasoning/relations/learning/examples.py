@@ -16,6 +16,7 @@ from vidtrack.settings.relations import RelationSettings
 
 Changes = dict[str, dict[str, Any]]  # by phase: new values for its keys
 _FEWEST_EXAMPLES = 20
+_FEW_PAIRS = 30  # a step with more counts as no more than so many
 
 
 def examples_of(model: RelationModel, results: Sequence[Result], labels: Labels | None) -> np.ndarray:
@@ -29,6 +30,8 @@ def examples_of(model: RelationModel, results: Sequence[Result], labels: Labels 
     if labels and len(examples):
         for pair in np.split(examples, np.flatnonzero(~same_pair) + 1):
             _label(pair, labels, model.phase_names)
+    # The phases describe a pair on its own. What a crowd changes is left to the weights of the evidence.
+    examples["weight"] *= np.minimum(_FEW_PAIRS / np.bincount(examples["step"])[examples["step"]], 1)
     _guess_roles(examples, Transitions(model))
     _discount_indirect(examples, model)
     scores = Transitions(model).scores(own_cues(examples))

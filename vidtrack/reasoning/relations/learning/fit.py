@@ -12,6 +12,7 @@ from vidtrack.reasoning.relations.learning.examples import Changes, examples_of,
 from vidtrack.reasoning.relations.learning.labels import Labels, read_labels
 from vidtrack.reasoning.relations.learning.steering import fit_steering
 from vidtrack.reasoning.relations.learning.table import fit_tables
+from vidtrack.reasoning.relations.learning.weights import cases_of, fit_weights
 from vidtrack.reasoning.relations.model import RelationModel
 from vidtrack.records import Result
 from vidtrack.scene import Scene
@@ -39,10 +40,14 @@ def read_recording(
 
 
 def fit(start: RelationModel, recordings: Sequence[Recording]) -> RelationModel:
-    """Tables and rates come from any tracks; cues and steering only from labelled ones."""
+    """Tables and rates come from any tracks; cues, steering and evidence only from labelled ones."""
     model = start.model_copy(update={"kinds": fit_tables(start, (results for results, _ in recordings))})
     examples = np.concatenate([examples_of(model, *recording) for recording in recordings])
-    return _fit_phases(model, examples)
+    model = _fit_phases(model, examples)
+    if not model.bond and not any(phase.evidence for phase in model.phases.values()):
+        return model
+    cases = [step for results, labels in recordings if labels for step in cases_of(model, results, labels)]
+    return fit_weights(model, cases) if cases else model
 
 
 def _fit_phases(model: RelationModel, examples: np.ndarray) -> RelationModel:

@@ -21,8 +21,8 @@ from vidtrack.settings import Settings
 from vidtrack.video.source import is_camera, open_video
 
 if TYPE_CHECKING:
-    from vidtrack.output.clips import Clips
-    from vidtrack.output.window import Window
+    from vidtrack.output.results.clips import Clips
+    from vidtrack.output.window.window import Window
 
 DEFAULT_FOLDER = Path("out")
 _TICK_SECONDS = 0.1
@@ -107,9 +107,9 @@ class Job:
         self._source.close()
 
     @property
-    def keepsakes(self) -> list[Path]:
+    def captures(self) -> list[Path]:
         """The snapshots and recordings made from the window."""
-        return self._window.keepsakes.saved if self._window else []
+        return self._window.captures.saved if self._window else []
 
     def stop(self) -> None:
         """Finish the files and return from `run`. Takes no lock, so a signal handler may call it."""
@@ -159,7 +159,7 @@ class Job:
         )
 
     def _wanted_clips(self) -> Clips:
-        from vidtrack.output.clips import Clips
+        from vidtrack.output.results.clips import Clips
 
         return Clips(Path(self.name), self._scene, self._settings.output, self._options.fps)
 
@@ -218,7 +218,7 @@ class Job:
                     self._window.note(events)
 
     def _open_window(self) -> Window:
-        from vidtrack.output.window import Window
+        from vidtrack.output.window.window import Window
 
         folder = self._out or DEFAULT_FOLDER
         return Window(self._source, self._pipeline, self._settings, self._scene, folder, on_quit=self.stop)

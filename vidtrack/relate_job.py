@@ -8,10 +8,10 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from vidtrack.output import relation_plots, routine_plot
-from vidtrack.output.files import ResultFiles
 from vidtrack.output.folder import prepare_folder
-from vidtrack.output.relation_tally import Tally
+from vidtrack.output.results import relation_plots, routine_plot
+from vidtrack.output.results.files import ResultFiles
+from vidtrack.output.results.relation_tally import Tally
 from vidtrack.reasoning.chain import Reasoning
 from vidtrack.reasoning.floor import FloorPlacer
 from vidtrack.reasoning.relations.model import load_model

@@ -17,7 +17,7 @@ from benchmarks.peers.reasoning import relations
 from benchmarks.relations.figures import related
 from benchmarks.relations.walkers import hidden_error, hiding_places
 from benchmarks.scoring_reasoning import Spans, groups_in, read_spans, score_groups, score_interactions
-from vidtrack.output.rows import RELATIONS_HEADER, RelationSpans
+from vidtrack.output.results.rows import RELATIONS_HEADER, RelationSpans
 from vidtrack.reasoning.relations.learning.fit import Recording, fit, read_recording
 from vidtrack.reasoning.relations.learning.labels import labels_beside
 from vidtrack.reasoning.relations.model import RelationModel, load_model, model_text

@@ -13,7 +13,7 @@ from vidtrack.evaluation.counts import Counts
 from vidtrack.evaluation.masks import score_masks
 from vidtrack.evaluation.matching import mot_rows
 from vidtrack.evaluation.tracking import score_tracks
-from vidtrack.output.files import ResultFiles
+from vidtrack.output.results.files import ResultFiles
 
 FPS = 10
 

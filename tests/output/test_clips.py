@@ -16,7 +16,7 @@ from vidtrack.batch.recipe import Recipe
 from vidtrack.batch.run import Batch
 from vidtrack.batch.sources import Search
 from vidtrack.job import JobOptions
-from vidtrack.output.clips import Clips
+from vidtrack.output.results.clips import Clips
 from vidtrack.settings.output import OutputSettings
 
 H264 = "-c:v libx264 -preset veryfast -x264-params keyint=20:scenecut=0"

@@ -3,7 +3,7 @@ import pytest
 
 from tests.output.helpers import events_in, rows_in, summary_in
 from vidtrack import Box, Event, InputError, Relation, Result, Routine, Settings, State, Track
-from vidtrack.output.files import ResultFiles
+from vidtrack.output.results.files import ResultFiles
 
 BOX = Box(10, 20.5, 30, 60)
 

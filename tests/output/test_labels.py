@@ -3,7 +3,7 @@ import pytest
 
 from tests.output.test_overlay import GROUND, drawn, painted, result_of
 from vidtrack import Box, Event, Relation, State, Track
-from vidtrack.output.wording import company, headcount, labels
+from vidtrack.output.drawing.wording import company, headcount, labels
 
 WALKER = {"kind": "person", "activity": "walking"}
 

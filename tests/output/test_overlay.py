@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vidtrack import Box, Event, Relation, Result, Routine, Scene, State, Track, frame_from_image
-from vidtrack.output.overlay import Overlay
-from vidtrack.output.palette import colour_of
-from vidtrack.output.privacy import with_private_blanked
+from vidtrack.output.drawing.overlay import Overlay
+from vidtrack.output.drawing.palette import colour_of
+from vidtrack.output.drawing.privacy import with_private_blanked
 from vidtrack.settings.output import OutputSettings
 
 GROUND = 100

@@ -12,7 +12,7 @@ import pytest
 from tests.output.helpers import events_in, length_of, pictures_in, rows_in, running, summary_in
 from vidtrack import Settings
 from vidtrack.job import JobOptions, track_source
-from vidtrack.output.palette import colour_of
+from vidtrack.output.drawing.palette import colour_of
 
 
 @pytest.fixture(scope="module")

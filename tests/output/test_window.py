@@ -14,7 +14,7 @@ from benchmarks.measure import PROJECT
 from tests.output.desktop import open_desktop
 from tests.output.helpers import length_of, running, summary_in, wait_for
 from tests.servers.mjpeg import MjpegServer
-from vidtrack.output.palette import AMBER, RED, colour_of
+from vidtrack.output.drawing.palette import AMBER, RED, colour_of
 
 RUN_CAMERA = (PROJECT / "run_camera.py",)
 GREY, DIMMED_GREY = (120, 120, 120), (54, 54, 54)

@@ -124,7 +124,7 @@ def track(
         job = Job(source or "0", out, chosen, load_scene(scene) if scene else None, wanted)
     with job, _on_stop_signal(_asking_once(job.stop)), _progress_bar(job.name) as progress:
         summary = job.run(progress)
-    _say_what_was_done(summary, out, job.keepsakes)
+    _say_what_was_done(summary, out, job.captures)
     # Closing the window is how watching ends, and no fault of the input.
     if not summary["complete"] and not (show and summary["ended"] == "stopped"):
         raise typer.Exit(PARTLY_READ)
@@ -179,7 +179,7 @@ def _progress_bar(name: str) -> Iterator[Progress | None]:
         yield lambda read, expected: bar.update(task, completed=read, total=expected, refresh=True)
 
 
-def _say_what_was_done(summary: dict[str, Any], out: Path | None, keepsakes: list[Path]) -> None:
+def _say_what_was_done(summary: dict[str, Any], out: Path | None, captures: list[Path]) -> None:
     for warning in summary["warnings"]:
         print(f"vidtrack: warning: {warning}", file=sys.stderr)
     expected, elapsed = summary["expected_seconds"], summary["timings"]["total"]
@@ -197,7 +197,7 @@ def _say_what_was_done(summary: dict[str, Any], out: Path | None, keepsakes: lis
         print(f"Events: {', '.join(f'{count} {kind}' for kind, count in summary['events'].items())}.")
     if out:
         print(f"Results in {out}: {', '.join(summary['files'])}")
-    for path in keepsakes:
+    for path in captures:
         print(f"Saved {path}")
 
 

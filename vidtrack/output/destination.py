@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from vidtrack.clock_time.clock import Clock
-from vidtrack.output.files import TEXT_FILES, ResultFiles
+from vidtrack.output.drawing.privacy import with_private_blanked
 from vidtrack.output.folder import prepare_folder
-from vidtrack.output.privacy import with_private_blanked
-from vidtrack.output.summary import Tally
+from vidtrack.output.results.files import TEXT_FILES, ResultFiles
+from vidtrack.output.results.summary import Tally
 from vidtrack.records import Event, Result
 from vidtrack.scene import Scene
 from vidtrack.settings import Settings
@@ -105,11 +105,11 @@ class Destination:
 
             return ReportWriter(path.parent, self._scene, self._clock)
         if path.name == ROUTINE_PLOT:
-            from vidtrack.output.routine_plot import RoutinePlot
+            from vidtrack.output.results.routine_plot import RoutinePlot
 
             return RoutinePlot(path.parent)
-        from vidtrack.output.export import AnnotatedVideo, MaskVideo
-        from vidtrack.output.overlay import Overlay
+        from vidtrack.output.drawing.overlay import Overlay
+        from vidtrack.output.results.export import AnnotatedVideo, MaskVideo
 
         if path.name == MASKS:
             return MaskVideo(path, self._scene, self.stopwatch)

@@ -11,11 +11,11 @@ import numpy as np
 
 from vidtrack.errors import InputError
 from vidtrack.output.destination import VIDEO
-from vidtrack.output.export import AnnotatedVideo
-from vidtrack.output.files import ResultFiles
+from vidtrack.output.drawing.overlay import Overlay
 from vidtrack.output.folder import prepare_folder
-from vidtrack.output.overlay import Overlay
-from vidtrack.output.rows import TRACKS_HEADER
+from vidtrack.output.results.export import AnnotatedVideo
+from vidtrack.output.results.files import ResultFiles
+from vidtrack.output.results.rows import TRACKS_HEADER
 from vidtrack.records import NO_BOX, Result
 from vidtrack.scene import Scene
 from vidtrack.settings import Settings

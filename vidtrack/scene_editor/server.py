@@ -20,7 +20,7 @@ from vidtrack.monitor.config import WebConfig
 from vidtrack.monitor.scene_editing import read_drawing, save_drawing
 from vidtrack.monitor.web.access import Access
 from vidtrack.monitor.web.guard import Guard, refusal
-from vidtrack.output.privacy import blank_private
+from vidtrack.output.drawing.privacy import blank_private
 from vidtrack.scene import Scene, load_scene
 from vidtrack.video.source import is_camera, open_video
 

@@ -17,7 +17,7 @@ from vidtrack.monitor.cameras.visits import VisitLog
 from vidtrack.monitor.paths import fractions_of
 from vidtrack.monitor.recording.clip_writer import ClipWriter
 from vidtrack.monitor.recording.recorder import ClipRecorder
-from vidtrack.output.rows import event_rows
+from vidtrack.output.results.rows import event_rows
 from vidtrack.pipeline import Pipeline
 from vidtrack.records import Box, Event, Frame, Result, Size, State
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from vidtrack.output.overlay import Overlay
-from vidtrack.output.privacy import blank_private
+from vidtrack.output.drawing.overlay import Overlay
+from vidtrack.output.drawing.privacy import blank_private
 from vidtrack.records import Box, Picture, Result, Size
 from vidtrack.scene import Scene
 from vidtrack.settings.output import OutputSettings

@@ -11,8 +11,8 @@ from urllib.parse import quote
 import jinja2
 
 from vidtrack.clock_time.clock import ORIGIN_WORDS, Clock, offset_of, written
+from vidtrack.output.drawing.panel import clock as elapsed
 from vidtrack.output.folder import writing
-from vidtrack.output.panel import clock as elapsed
 from vidtrack.output.report.days import Day, Hour
 from vidtrack.output.report.digest import DIGEST_FILE, PAGE_FILE, Digest, Timeline
 from vidtrack.output.report.outcome import Outcome

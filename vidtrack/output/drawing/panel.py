@@ -5,10 +5,10 @@ from collections import deque
 
 import numpy as np
 
-from vidtrack.output.corner import QuietCorner
-from vidtrack.output.lettering import lettered, line_height, paste, shortened, type_size
-from vidtrack.output.palette import AMBER, GREY, RULE, SKY, WHITE, Colour, colour_of
-from vidtrack.output.wording import doing, headcount
+from vidtrack.output.drawing.corner import QuietCorner
+from vidtrack.output.drawing.lettering import lettered, line_height, paste, shortened, type_size
+from vidtrack.output.drawing.palette import AMBER, GREY, RULE, SKY, WHITE, Colour, colour_of
+from vidtrack.output.drawing.wording import doing, headcount
 from vidtrack.records import Event, Result, State, Track
 
 _SHOW_THROUGH, _SHOW_THROUGH_OVER_OBJECT = 0.22, 0.5

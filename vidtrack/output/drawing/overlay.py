@@ -3,14 +3,14 @@
 import cv2
 import numpy as np
 
-from vidtrack.output.canvas import Canvas, Caption
-from vidtrack.output.links import draw_particles, draw_relations, draw_routines, foremost
-from vidtrack.output.palette import colour_of
-from vidtrack.output.panel import Panel
-from vidtrack.output.places import draw_outlines
-from vidtrack.output.privacy import blank_private
-from vidtrack.output.trails import Trails
-from vidtrack.output.wording import company, labels
+from vidtrack.output.drawing.canvas import Canvas, Caption
+from vidtrack.output.drawing.links import draw_particles, draw_relations, draw_routines, foremost
+from vidtrack.output.drawing.palette import colour_of
+from vidtrack.output.drawing.panel import Panel
+from vidtrack.output.drawing.places import draw_outlines
+from vidtrack.output.drawing.privacy import blank_private
+from vidtrack.output.drawing.trails import Trails
+from vidtrack.output.drawing.wording import company, labels
 from vidtrack.records import NO_BOX, Picture, Result, Size, State, Track
 from vidtrack.scene import Scene
 from vidtrack.settings.output import OutputSettings

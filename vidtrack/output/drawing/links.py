@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from vidtrack.output.canvas import Canvas
-from vidtrack.output.palette import WHITE, colour_of
-from vidtrack.output.trails import foot
-from vidtrack.output.wording import RELATION_WORDS
+from vidtrack.output.drawing.canvas import Canvas
+from vidtrack.output.drawing.palette import WHITE, colour_of
+from vidtrack.output.drawing.trails import foot
+from vidtrack.output.drawing.wording import RELATION_WORDS
 from vidtrack.records import Box, Relation, Result
 
 _WORTH_SAYING = 0.2  # the likeliest step of an unusual path is far less likely than this

@@ -2,8 +2,8 @@
 
 from collections import deque
 
-from vidtrack.output.canvas import Canvas
-from vidtrack.output.palette import colour_of
+from vidtrack.output.drawing.canvas import Canvas
+from vidtrack.output.drawing.palette import colour_of
 from vidtrack.records import NO_BOX, Box, Point, Result, Size, State
 
 _POINTS = 12  # in a trail of three seconds; each costs an anti-aliased line

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from vidtrack.clock_time.clock import Clock, offset_of
 from vidtrack.clock_time.names import without_times
-from vidtrack.output.export import encodable
+from vidtrack.output.drawing.privacy import blank_private
 from vidtrack.output.folder import write_csv, writing
-from vidtrack.output.privacy import blank_private
+from vidtrack.output.results.export import encodable
 from vidtrack.records import Result, State
 from vidtrack.scene import Scene
 from vidtrack.settings.output import OutputSettings

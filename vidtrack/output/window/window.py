@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vidtrack.errors import InputError
-from vidtrack.output.keepsakes import Keepsakes
-from vidtrack.output.lettering import lettered, paste
-from vidtrack.output.overlay import Overlay
-from vidtrack.output.palette import AMBER, GREY, RED, SKY, WHITE, Colour
-from vidtrack.output.playback import Meter, Pace
-from vidtrack.output.screen import Screen
-from vidtrack.output.status_bar import KeyHint, status_bar
+from vidtrack.output.drawing.lettering import lettered, paste
+from vidtrack.output.drawing.overlay import Overlay
+from vidtrack.output.drawing.palette import AMBER, GREY, RED, SKY, WHITE, Colour
+from vidtrack.output.window.captures import Captures
+from vidtrack.output.window.playback import Meter, Pace
+from vidtrack.output.window.screen import Screen
+from vidtrack.output.window.status_bar import KeyHint, status_bar
 from vidtrack.records import Event, Result, Size
 from vidtrack.scene import Scene
 from vidtrack.settings import Settings
@@ -61,7 +61,7 @@ class Window:
         on_quit: Callable[[], None],
     ) -> None:
         self.meter = Meter()
-        self.keepsakes = Keepsakes(folder)
+        self.captures = Captures(folder)
         self._source, self._pipeline, self._settings, self._on_quit = source, pipeline, settings, on_quit
         self._pace = None if source.live else Pace()
         links = settings.output.links and settings.relations.enabled
@@ -89,7 +89,7 @@ class Window:
             self._ended.wait(since - time.monotonic())
         self._waiting.append((result, since))
         self._arrived.set()
-        self.keepsakes.write(result)
+        self.captures.write(result)
         while self._for_pipeline:
             self._for_pipeline.popleft()()
 
@@ -105,7 +105,7 @@ class Window:
         self.end()
         self._screen.close()
         self._thread.join()
-        self.keepsakes.stop_recording()
+        self.captures.stop_recording()
         if self._error:
             raise self._error
 
@@ -157,11 +157,11 @@ class Window:
             self._for_pipeline.append(self._pipeline.relearn)
             self._say("relearning the background")
         elif key == "s" and self._result:
-            self._say(f"saved {self.keepsakes.snapshot(self._overlay.draw(self._result))}")
-        elif key == "v" and self.keepsakes.recording:
-            self._say(f"saved {self.keepsakes.stop_recording()}")
+            self._say(f"saved {self.captures.snapshot(self._overlay.draw(self._result))}")
+        elif key == "v" and self.captures.recording:
+            self._say(f"saved {self.captures.stop_recording()}")
         elif key == "v" and self._result:
-            self.keepsakes.start_recording(Overlay(self._overlay.settings, self._overlay.scene), self._result)
+            self.captures.start_recording(Overlay(self._overlay.settings, self._overlay.scene), self._result)
 
     def _switch(self, layer: str) -> None:
         shown = self._overlay.settings
@@ -197,7 +197,7 @@ class Window:
             (not self._paused, (self._reading, WHITE)),
             (self._paused, ("paused", AMBER)),
             (self._offline, ("camera offline, reconnecting", RED)),
-            (self.keepsakes.recording, ("recording", RED)),
+            (self.captures.recording, ("recording", RED)),
             (time.monotonic() < self._message_until, self._message),
         ]
         return [part for applies, part in parts if applies]
@@ -208,7 +208,7 @@ class Window:
             ("space", "pause", self._paused),
             *((key, name, getattr(shown, layer)) for key, (name, layer) in _LAYERS.items()),
             ("s", "snapshot", False),
-            ("v", "record", self.keepsakes.recording),
+            ("v", "record", self.captures.recording),
             ("b", "relearn background", False),
             ("q", "quit", False),
         )

@@ -5,9 +5,9 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from vidtrack.output.overlay import Overlay
-from vidtrack.output.palette import BLACK
-from vidtrack.output.privacy import blank_private
+from vidtrack.output.drawing.overlay import Overlay
+from vidtrack.output.drawing.palette import BLACK
+from vidtrack.output.drawing.privacy import blank_private
 from vidtrack.records import Result
 from vidtrack.scene import Scene
 from vidtrack.timing import Stopwatch

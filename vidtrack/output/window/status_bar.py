@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from vidtrack.output.lettering import lettered, line_height, paste, tag
-from vidtrack.output.palette import GREY, INK, RULE, SKY, WHITE, Colour
+from vidtrack.output.drawing.lettering import lettered, line_height, paste, tag
+from vidtrack.output.drawing.palette import GREY, INK, RULE, SKY, WHITE, Colour
 
 _SIZE = 13
 _MARGIN = 8

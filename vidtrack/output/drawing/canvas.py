@@ -6,8 +6,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from vidtrack.output.lettering import paste, tag, type_size
-from vidtrack.output.palette import INK, Colour
+from vidtrack.output.drawing.lettering import paste, tag, type_size
+from vidtrack.output.drawing.palette import INK, Colour
 from vidtrack.records import Box, Point, Size
 
 _SUBPIXEL_BITS = 3

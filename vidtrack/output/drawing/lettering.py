@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 import cv2
 import numpy as np
 
-from vidtrack.output.palette import BLACK, Colour
+from vidtrack.output.drawing.palette import BLACK, Colour
 from vidtrack.records import Size
 
 _LONGEST = 120  # characters

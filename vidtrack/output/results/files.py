@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any, Self
 
 from vidtrack.clock_time.clock import Clock
-from vidtrack.output import rows
 from vidtrack.output.folder import prepare_folder, writing
-from vidtrack.output.lines import LineFile
-from vidtrack.output.rows import event_object
-from vidtrack.output.summary import Tally
+from vidtrack.output.results import rows
+from vidtrack.output.results.lines import LineFile
+from vidtrack.output.results.rows import event_object
+from vidtrack.output.results.summary import Tally
 from vidtrack.records import Event, Result
 from vidtrack.settings import Settings
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from vidtrack.output.canvas import Canvas
-from vidtrack.output.palette import AMBER, GREY, SKY, Colour
+from vidtrack.output.drawing.canvas import Canvas
+from vidtrack.output.drawing.palette import AMBER, GREY, SKY, Colour
 from vidtrack.records import Point, Size
 from vidtrack.scene import Scene
 

@@ -8,13 +8,13 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from vidtrack.output.export import AnnotatedVideo
+from vidtrack.output.drawing.overlay import Overlay
 from vidtrack.output.folder import prepare_folder, writing
-from vidtrack.output.overlay import Overlay
+from vidtrack.output.results.export import AnnotatedVideo
 from vidtrack.records import Result
 
 
-class Keepsakes:
+class Captures:
     def __init__(self, folder: Path) -> None:
         self.saved: list[Path] = []
         self._folder = folder

@@ -5,8 +5,8 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from vidtrack.output.canvas import fixed_point
-from vidtrack.output.palette import INK, Colour
+from vidtrack.output.drawing.canvas import fixed_point
+from vidtrack.output.drawing.palette import INK, Colour
 from vidtrack.records import Picture, Result, Size
 from vidtrack.scene import Scene
 from vidtrack.video.picture import ArrayPicture

@@ -1,0 +1,1 @@
+"""The result files: tables, events, the summary, videos and plots."""

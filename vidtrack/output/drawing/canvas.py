@@ -13,7 +13,7 @@ from vidtrack.records import Box, Point, Size
 _SUBPIXEL_BITS = 3
 _FAR = 1_000_000  # pixels; beyond this OpenCV's fixed-point drawing overflows
 _MOVES = 3  # how many lines a label may move to get clear of others
-_LABELS_SHARE = 0.07  # of the picture: beyond it, the objects' labels are shortened
+_LABELS_SHARE = 0.1  # of the picture: beyond it, the objects' labels are shortened
 
 
 def fixed_point(points: np.ndarray, bits: int) -> np.ndarray:

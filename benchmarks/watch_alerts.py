@@ -14,6 +14,7 @@ from vidtrack.monitor.config import AlertRule, VisitConfig
 ROADS = [
     "clips/motorway.avi",
     "clips/junction.mp4",
+    "clips/car-park.mp4",
     "tracking/sbi-highway2/video.mp4",
     "masks/highway/video.mp4",
 ]

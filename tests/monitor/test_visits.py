@@ -60,6 +60,13 @@ def test_a_visit_has_its_objects_kinds_activities_zones_and_best_picture(store, 
     assert [len(path["points"]) for path in store.one(visit["id"])["paths"]] == [2, 2]
 
 
+def test_people_who_follow_each_other_are_told_from_people_at_once(store, database):
+    [visit] = stored(
+        store, database, visits_of([Actor(*span, "person") for span in ((1, 0, 3), (2, 4, 9), (3, 5, 9))])
+    )
+    assert [it["at_once"] for it in visit["objects"]] == [1, 2, 2]
+
+
 def test_a_kind_that_holds_only_for_a_moment_does_not_count(store, database):
     car = Actor(1, 0, 6, lambda time: "person" if time < 0.6 else "vehicle")
     visits = visits_of([car])

@@ -76,6 +76,7 @@ class VisitObject(NamedTuple):
     activities: tuple[str, ...] = ()
     events: tuple[tuple[str, str], ...] = ()  # the type of each, and its zone or line, or ""
     settled: bool = True  # False while its kind may soon be known
+    at_once: int = 1  # the most of its kind in view with it; one person may have several tracks in turn
 
 
 class VisitPath(NamedTuple):

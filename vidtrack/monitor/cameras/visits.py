@@ -1,7 +1,7 @@
 """Gathering a camera's tracks into visits: stretches of activity, each with its objects and best picture."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -99,8 +99,12 @@ class VisitLog:
             return
         if active:
             visit.active, visit.end = result.time, clock
+        in_view = Counter(self._motions[track.id].kind for track in active if track.state != State.OCCLUDED)
         for track in active:
-            self._follow(visit, track, result.size, clock)
+            self._follow(visit, track, in_view)
+            visit.waypoints.setdefault(track.id, []).append(
+                (clock - visit.start, *foot_of(track.box, result.size))
+            )
         for event in result.events:
             _note(visit, event)
         _end_paths(visit, visit.waypoints.keys() - self._motions.keys())
@@ -116,7 +120,7 @@ class VisitLog:
             _end_paths(visit, list(visit.waypoints))
             self._report(visit)
 
-    def _follow(self, visit: _OpenVisit, track: Track, size: Size, clock: float) -> None:
+    def _follow(self, visit: _OpenVisit, track: Track, in_view: Counter[str | None]) -> None:
         known = visit.objects.get(track.id)
         motion = self._motions[track.id]
         kind, label = motion.kind, track.label or (known.label if known else None)
@@ -124,9 +128,9 @@ class VisitLog:
         if track.activity and track.activity not in activities:
             activities += (track.activity,)
         settled = kind is not None or motion.age >= KIND_WAIT
-        if (now := VisitObject(track.id, kind, label, activities, events, settled)) != known:
+        at_once = max(in_view[kind], known.at_once if known and known.kind == kind else 1)
+        if (now := VisitObject(track.id, kind, label, activities, events, settled, at_once)) != known:
             visit.objects[track.id], visit.changed = now, True
-        visit.waypoints.setdefault(track.id, []).append((clock - visit.start, *foot_of(track.box, size)))
 
     def _report_news(self, visit: _OpenVisit, active: list[Track], size: Size) -> None:
         views = [(_view_of(track, size), track.box) for track in active if track.state != State.OCCLUDED]

@@ -126,7 +126,7 @@ MIGRATIONS = (
     INSERT INTO visits
     SELECT visit, camera, round(min(began), 3), round(max(ended), 3), 0, 1, 0, 0, NULL,
         json_group_array(json_object(
-            'track', track, 'kind', NULL, 'label', NULL, 'activities', json_array(),
+            'track', track, 'kind', NULL, 'label', NULL, 'at_once', NULL, 'activities', json_array(),
             'zones', json(zones), 'types', json(types)
         )),
         (SELECT json_group_array(clip) FROM (

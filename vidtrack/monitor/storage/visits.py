@@ -186,6 +186,7 @@ def described(it: VisitObject) -> Json:
         "track": it.track,
         "kind": it.kind,
         "label": it.label,
+        "at_once": it.at_once,
         "activities": it.activities,
         "zones": _distinct(zone for _, zone in it.events),
         "types": _distinct(type for type, _ in it.events),

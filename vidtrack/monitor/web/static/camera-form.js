@@ -30,7 +30,7 @@ export function cameraForm(camera, { save, remove, cancel }) {
     field(
       "Address, or webcam number",
       { name: "source", value: camera?.source, placeholder: "rtsp://192.168.1.20/stream", required: true },
-      camera ? "If you change an address, give the password again." : "It is in the camera's manual. The first webcam is 0.",
+      camera ? "If you change an address, give the password again." : "See the camera's manual. A first webcam is 0.",
     ),
     pair(field("User name", { name: "user" }), field("Password", { name: "password", type: "password", autocomplete: "new-password" })),
     more(

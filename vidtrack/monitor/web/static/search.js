@@ -24,7 +24,7 @@ class Search {
     const points = numbers.flatMap((x, place) => (place % 2 ? [] : [[x, numbers[place + 1]]]));
     this.shapes = points.length < 2 ? [] : [{ kind: points.length > 2 ? "zone" : "line", points }];
     Object.assign(this, { tool: this.shapes.length ? null : tool, draft: [], selected: this.shapes[0] });
-    byId("search-hint").textContent = HINTS[this.tool] ?? "Showing who went through here. Drag to adjust.";
+    byId("search-hint").textContent = HINTS[this.tool] ?? "Who went through here?";
     for (const button of byId("search-tools").children) {
       button.setAttribute("aria-pressed", button.dataset.tool === (this.tool ?? this.selected?.kind));
     }

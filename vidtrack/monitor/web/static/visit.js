@@ -26,11 +26,11 @@ export async function mark(ids, flags) {
   marks.dispatchEvent(new CustomEvent("marked", { detail: { ids, ...flags } }));
 }
 
-/** "2 people, vehicle". What is of no known kind is named only when there is nothing else. */
+/** "2 people, vehicle", by the most in view at once. What is of no known kind is named only when there is nothing else. */
 function title({ objects }) {
   const counted = (kind) => {
-    const { length } = objects.filter((object) => object.kind === kind);
-    return length && (length > 1 ? `${length} ${KINDS[kind][1]}` : KINDS[kind][0]).toLowerCase();
+    const most = Math.max(0, ...objects.filter((object) => object.kind === kind).map(({ at_once }) => at_once));
+    return most && (most > 1 ? `${most} ${KINDS[kind][1]}` : KINDS[kind][0]).toLowerCase();
   };
   return capital(["person", "vehicle"].map(counted).filter(Boolean).join(", ") || "movement");
 }

@@ -9,6 +9,7 @@ import { dayName, hourName, isoDay, midnight } from "./times.js";
 import { ACTIVITIES, KINDS, mark, onMarked, visitCard } from "./visit.js";
 
 const AT_ONCE = 60; // cards
+const FEW = 20; // cards need no headings
 const PAGE = 1000;
 const SHOWN = { new: { seen: false }, kept: { kept: true } };
 const form = byId("visit-filters");
@@ -53,12 +54,12 @@ function drawHours(visits) {
 function drawCards(visits, cards) {
   const groups = new Map();
   for (const visit of visits) {
-    const title = chosen().show === "kept" ? dayName(visit.clock) : hourName(hourOf(visit));
+    const title = chosen().show === "kept" ? dayName(visit.clock) : visits.length > FEW && hourName(hourOf(visit));
     const state = JSON.stringify(visit);
     if (cards.get(visit.id)?.state !== state) cards.set(visit.id, { state, card: visitCard(visit) });
     groups.set(title, [...(groups.get(title) ?? []), cards.get(visit.id).card]);
   }
-  const group = ([title, within]) => [html("h2", {}, title), html("div", { class: "visit-grid" }, within)];
+  const group = ([title, within]) => [title ? html("h2", {}, title) : "", html("div", { class: "visit-grid" }, within)];
   byId("visits").replaceChildren(...[...groups].flatMap(group));
 }
 

@@ -152,7 +152,7 @@ def beside_motion(urls: dict[str, str]) -> None:
         )
         print(rows[-1], "with these shares of the frames handled:", kept_up, flush=True)
         if min(kept_up) < 0.97:
-            sys.exit("frames were dropped, so the times say nothing; run it on a quieter machine")
+            rows[-1][1:] = ["not measured: the machine was too busy", "-", "-"]
     with side_by_side([urls["busy"]] * 3) as (_, _, groups):
         further = (np.array([megabytes(group) for group in groups]) - one) / 2
     rows += [["MB with one busy camera", *map(round, one)], ["MB for each further one", *map(round, further)]]

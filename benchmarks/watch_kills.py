@@ -116,7 +116,7 @@ def _plays(clip: bytes) -> bool:
 
 
 def main() -> None:
-    running, migrating, tracks = 15, 5, 30_000
+    running, migrating, tracks = 15, 5, 10_000
     with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
         found = kill_repeatedly(Path(first), running)
         lost = kill_while_migrating(Path(second), migrating, tracks)

@@ -18,8 +18,9 @@ from vidtrack.records import Detector, Frame, Picture, Result
 from vidtrack.scene import Scene
 from vidtrack.settings import Settings
 from vidtrack.timing import Stopwatch
-from vidtrack.tracking.hindsight import with_hindsight
-from vidtrack.tracking.narrator import Account, Narrator
+from vidtrack.tracking.estimates import Snapshot
+from vidtrack.tracking.reporting import Reporter
+from vidtrack.tracking.smoothing import smoothed
 from vidtrack.tracking.tracker import Tracker
 from vidtrack.video.picture import ReducedPicture, reduced_size
 from vidtrack.video.threads import batched, read_ahead, read_far_ahead
@@ -47,15 +48,14 @@ class Pipeline:
         self._subtractor: Subtractor | None = None
         self._samples: list[np.ndarray] = []
         self._tracker = Tracker(self.settings.tracking, self.scene)
-        self._narrator = Narrator()
-        self._kinds = KindClassifier()
+        self._reporter, self._kinds = Reporter(), KindClassifier()
         self._reasoning = Reasoning(self.settings, self.scene, self.stopwatch)
         self.floor = self._reasoning.floor
         self.configure()
 
     def process(self, frame: Frame) -> Result:
         """The result for this frame, from it and earlier frames alone."""
-        return self._reason(self._track(frame).result)
+        return self._report(self._track(frame))
 
     def run(self, source: Source, keep_pictures: bool = True) -> Generator[Result, None, None]:
         """A result for each frame. On a recording, later frames are used to improve them."""
@@ -65,12 +65,11 @@ class Pipeline:
                 samples = read_ahead(source.samples(priming.PICTURES, priming.SECONDS), 4)
                 self._samples = list(map(self._reduced, samples))
         with closing(self._frames(source, whole=keep_pictures or bool(self._detector))) as frames:
-            accounts: Iterator[Account] = (self._track(frame, keep_pictures) for frame in frames)
+            snapshots: Iterator[Snapshot] = (self._track(frame, keep_pictures) for frame in frames)
             if not causal and not keep_pictures:
                 # The later stages take half as long when their code stays in the processor's cache.
-                accounts = chain.from_iterable(batched(accounts, _FRAMES_AT_A_STRETCH))
-            results = (account.result for account in accounts) if causal else with_hindsight(accounts)
-            yield from map(self._reason, results)
+                snapshots = chain.from_iterable(batched(snapshots, _FRAMES_AT_A_STRETCH))
+            yield from map(self._report, snapshots if causal else smoothed(snapshots, self._tracker.model))
         self.detector_check.warn()
 
     def relearn(self) -> None:
@@ -83,7 +82,7 @@ class Pipeline:
             self.relearn()
         self.settings, self.scene = settings or self.settings, scene or self.scene
         self._tracker.settings, self._tracker.scene = self.settings.tracking, self.scene
-        self._narrator.with_appearance = self.settings.identities.enabled
+        self._tracker.with_appearance = self.settings.identities.enabled
         self._reasoning.configure(self.settings, self.scene)
 
     @property
@@ -91,30 +90,30 @@ class Pipeline:
         """Where to tell the reasoning who is who and where they are heading; None while it is off."""
         return self._reasoning.identities
 
-    def _track(self, frame: Frame, keep_picture: bool = True) -> Account:
+    def _track(self, frame: Frame, keep_picture: bool = True) -> Snapshot:
         picture, mask = self._reduced(frame.picture), None
         blobs: Sequence[Blob] = ()
         if self._detector:
             with self.stopwatch("detection"):
                 blobs = self.detector_check.checked(frame, self._detector(frame))
             with self.stopwatch("tracking"):
-                gone = self._tracker.update(frame, picture, blobs)
+                estimates = self._tracker.step(frame, picture, blobs)
         else:
             with self.stopwatch("detection"):
                 subtractor = self._subtractor_for(picture, frame.time)
                 foreground = subtractor.find(picture, frame.time)
             with self.stopwatch("tracking"):
-                gone = self._tracker.update(frame, picture, foreground)
+                estimates = self._tracker.step(frame, picture, foreground)
             with self.stopwatch("learning"):
                 subtractor.learn(mask := foreground.mask, self._tracker.shielded(), frame.time)
         self._kinds.see(frame, picture, blobs)
-        with self.stopwatch("states"):
-            regions, targets = self._tracker.regions, self._tracker.targets
-            account = self._narrator.tell(frame, regions, targets, gone, mask, keep_picture)
-        self.detector_check.note(account.result)
-        return account
+        kept = frame if keep_picture else None
+        return Snapshot(frame.number, frame.time, frame.picture.size, estimates, kept, mask)
 
-    def _reason(self, result: Result) -> Result:
+    def _report(self, snapshot: Snapshot) -> Result:
+        with self.stopwatch("states"):
+            result = self._reporter.report(snapshot)
+        self.detector_check.note(result)
         with self.stopwatch("kinds"):
             result = self._kinds.process(result)
         return self._reasoning.process(result)

@@ -32,29 +32,19 @@ def news(story):
 
 
 @pytest.mark.parametrize("follow", [watch, replay])
-@pytest.mark.parametrize(
-    ("second", "ids"),
-    [
-        pytest.param((3.5, UP, RED), 1, id="the same colours come back"),
-        pytest.param((3.5, UP, BLUE), 2, id="other colours come"),
-        pytest.param((3.5, DOWN, RED), 2, id="the same colours follow from the far side"),
-        pytest.param((5.05, UP, RED), 2, id="the same colours come too late"),
-    ],
-)
-def test_who_steps_out_and_back_keeps_their_id(follow, second, ids):
+@pytest.mark.parametrize("second", [(3.5, UP, RED), (3.5, UP, BLUE), (3.5, DOWN, RED)], ids=str)
+def test_each_crossing_is_one_track(follow, second):
     story = follow(doorway((1, DOWN, RED), second))
-    assert sorted(news(story)) == [(kind, id) for kind in ("exit", "new") for id in range(1, ids + 1)]
-    assert all(story.states(id).index("exit") == len(story.states(id)) - 1 for id in story.tracks)
+    assert news(story) == [("new", 1), ("exit", 1), ("new", 2), ("exit", 2)]
     assert not story.at(2.5).tracks
 
 
-def test_hindsight_shows_the_return_from_its_first_frame_and_nothing_of_the_absence():
+def test_a_recording_shows_each_crossing_from_its_first_frame_to_its_last():
     story = replay(doorway((1, DOWN, RED), (3.5, UP, RED)))
-    assert story.states(1) == ["new", "normal", "reappear", "normal", "exit"]
     shown = [
         [result.time for result in run] for on, run in groupby(story.results, lambda r: bool(r.tracks)) if on
     ]
-    np.testing.assert_allclose([(run[0], run[-1]) for run in shown[:2]], [(1.05, 1.7), (3.55, 4.2)], atol=0.1)
+    np.testing.assert_allclose([(run[0], run[-1]) for run in shown], [(1.05, 1.7), (3.55, 4.2)], atol=0.1)
 
 
 def test_the_box_holds_the_hand_that_lies_apart():
@@ -63,8 +53,8 @@ def test_the_box_holds_the_hand_that_lies_apart():
     assert track.box.left + track.box.width > WIDTH - 25
 
 
-def test_waiting_for_them_can_be_switched_off():
-    settings = vidtrack.Settings(tracking={"absent_seconds": 0})
-    story = watch(doorway((1, DOWN, RED), (3.5, UP, RED)), settings=settings)
-    assert news(story) == [("new", 1), ("exit", 1), ("new", 2), ("exit", 2)]
-    assert story.events[1].time < 2
+def test_the_setting_that_waited_for_a_return_is_accepted_with_a_warning(caplog):
+    vidtrack.Settings().changed(tracking={"causal": True})
+    assert not caplog.text
+    vidtrack.Settings(tracking={"absent_seconds": 0}).changed(tracking={"causal": True})
+    assert caplog.text.count("absent_seconds has no effect") == 1

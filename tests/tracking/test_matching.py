@@ -1,3 +1,5 @@
+"""Who is who: the assignment against brute force, and recognition by looks through the whole pipeline."""
+
 from itertools import permutations
 
 import numpy as np
@@ -6,94 +8,79 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from vidtrack.detection.size_model import SizeModel
-from vidtrack.tracking.appearance import Appearance
-from vidtrack.tracking.matching import LEAST_WEIGHT, assign, divergence, matching_weights
-from vidtrack.tracking.motion import Motion, advance, correct
-from vidtrack.tracking.patches import patch_prior, patches_of
+import vidtrack
+from tests.tracking.stage import BLUE, RED, film, walker, watch
+from vidtrack.tracking.appearance import COLUMNS, ROWS, divergence, elliptical_histogram
+from vidtrack.tracking.association import assign, associate
+from vidtrack.tracking.model import shipped
 
-RED, BLUE, GREY = (90, 100, 200), (70, 190, 110), (120, 128, 128)
+CRIMSON, NAVY, GREY = (90, 100, 200), (70, 190, 110), (120, 128, 128)  # Y, U, V
 
 
-def dressed(*bands):
-    """An object of equal horizontal bands of these Y, U, V colours."""
-    picture = np.repeat(np.uint8(bands).T, 48 // len(bands), axis=1)[..., None].repeat(20, axis=2)
-    return Appearance.of(picture, np.ones((48, 20), np.uint16), 1, (0.0, 0.0, 20.0, 48.0))
+def histogram_of(*bands):
+    template = np.ones((ROWS, COLUMNS, 4), np.float32)
+    template[..., 1:] = np.repeat(bands, ROWS // len(bands), axis=0)[:, None]
+    return elliptical_histogram(template)
 
 
 def test_divergence_grows_with_unlikeness():
-    known = dressed(RED, BLUE)
+    known = histogram_of(CRIMSON, NAVY)
     same, half, upside_down = (
-        divergence(dressed(*bands), known) for bands in [(RED, BLUE), (RED, GREY), (BLUE, RED)]
+        divergence.py_func(histogram_of(*bands), known)
+        for bands in [(CRIMSON, NAVY), (CRIMSON, GREY), (NAVY, CRIMSON)]
     )
     assert same == pytest.approx(0, abs=1e-6)
     assert 1 < half < upside_down
 
 
-def test_patches_have_area_colour_and_box():
-    patches = patches_of(dressed(RED, RED, RED, BLUE))
-    assert patches.areas == pytest.approx([0.75, 0.25], abs=0.05)
-    assert patches.colours[0, 1] > 0 > patches.colours[1, 1]
-    assert patches.boxes[0, 3] == patches.boxes[1, 1]
-    assert patch_prior(patches, patches) == 1
-
-
-def test_patches_settle_what_the_histogram_leaves_close():
-    known = [dressed(RED, BLUE, BLUE, GREY, GREY, GREY), dressed(BLUE, BLUE, RED, GREY, GREY, GREY)]
-    priors = np.array([[0.9, 1], [1, 0.9]])
-    plain = matching_weights(priors, known, dict(enumerate(known)), use_patches=False)
-    patched = matching_weights(priors, known, dict(enumerate(known)), use_patches=True)
-    assert patched[0, 1] < 0.9 * plain[0, 1]
-    assert assign(patched) == [(0, 0), (1, 1)]
-
-
-@given(arrays(float, st.tuples(st.integers(1, 4), st.integers(1, 4)), elements=st.floats(0, 1)))
-def test_the_assignment_is_the_best_of_all(weights):
-    gains = np.log(np.maximum(weights / LEAST_WEIGHT, 1))
-    square = np.pad(gains, [(0, 4 - length) for length in gains.shape])
+@given(arrays(float, st.tuples(st.integers(1, 4), st.integers(1, 4)), elements=st.floats(-3, 3)))
+def test_the_assignment_is_the_best_of_all(log_odds):
+    square = np.pad(np.maximum(log_odds, 0), [(0, 4 - length) for length in log_odds.shape])
     best = max(square[range(4), order].sum() for order in permutations(range(4)))
-    assert sum(gains[pair] for pair in assign(weights)) == pytest.approx(best)
+    chosen = assign(np.argwhere(np.isfinite(log_odds)), log_odds.ravel())
+    assert len(set(chosen[:, 0])) == len(set(chosen[:, 1])) == len(chosen)
+    assert log_odds[tuple(chosen.T)].sum() == pytest.approx(best)
 
 
-@pytest.mark.parametrize("steps", [[0.2] * 10, [1 / 60] * 120, [0.03, 0.3, 0.07] * 5])
-def test_velocity_is_per_second_at_any_rate(steps):
-    motion = Motion((0, 0, 20, 50))
-    for step, time in zip(steps, np.cumsum(steps), strict=True):
-        advance([motion], step, [False])
-        correct([motion], [(30 * time, -10 * time, 20 + 30 * time, 50 - 10 * time)], [(2, 2, 2, 2)])
-    assert motion.velocity == pytest.approx((30, -10), abs=0.5)
+def weights_given(monkeypatch, **switches):
+    """The sum of all the matching weights that were assigned while two walkers crossed."""
+    weights = []
+
+    def noting(pairs, log_odds):
+        weights.extend(log_odds)
+        return assign(pairs, log_odds)
+
+    monkeypatch.setattr("vidtrack.tracking.association.assign", noting)
+    actors = [walker(RED, (1, -12), (7, 332), 160), walker(BLUE, (1, 332), (7, -12), 150)]
+    watch(film(actors, 6), settings=vidtrack.Settings(tracking=switches))
+    return sum(weights)
 
 
-def test_filters_that_step_together_do_not_affect_each_other():
-    random = np.random.default_rng(0)
-    boxes = (
-        np.tile(random.uniform(0, 200, (9, 2)), 2) + np.array([0, 0, 20, 50]) + random.normal(0, 2, (5, 9, 4))
-    ).tolist()
-    together, apart = ([Motion(tuple(box)) for box in boxes[0]] for _ in range(2))
-    for measured in boxes[1:]:
-        doubts, at_border = random.uniform(1, 5, (9, 4)).tolist(), (random.random(9) < 0.3).tolist()
-        advance(together, 0.1, at_border)
-        correct(together, measured, doubts)
-        for i, motion in enumerate(apart):
-            advance([motion], 0.1, [at_border[i]])
-            correct([motion], [measured[i]], [doubts[i]])
-    np.testing.assert_allclose(
-        *([(*m.edges, *m.velocity, *m.spread) for m in side] for side in (together, apart))
+def test_colour_patches_count_in_the_matching_weight(monkeypatch):
+    assert abs(weights_given(monkeypatch) - weights_given(monkeypatch, patches=False)) > 0.5
+
+
+def test_without_axioms_nobody_is_occluded_by_another():
+    actors = [walker(RED, (1, -12), (7, 332), 160), walker(BLUE, (1, 332), (7, -12), 150)]
+    story = watch(film(actors, 6), settings=vidtrack.Settings(tracking={"axioms": False}))
+    assert len(story.at(4).tracks) == 2
+    assert not any(track.parent or track.state == "overlaper" for r in story.results for track in r.tracks)
+
+
+def test_a_part_of_the_tracker_can_be_replaced():
+    pipeline, scans = vidtrack.Pipeline(), []
+    pipeline._tracker.associator = lambda targets, scan: scans.append(scan) or associate(targets, scan)
+    pipeline._tracker.initiator = lambda targets, scan: targets
+    results = [pipeline.process(frame) for frame in film([walker(RED, (1, -12), (7, 332), 160)], 4)]
+    assert scans[-1].scorers is shipped().foreground
+    assert not any(result.tracks for result in results)
+
+
+@pytest.mark.parametrize("confidence", [0.35, 0.55, 1])
+def test_steady_boxes_give_a_track_however_weak(confidence):
+    actor = walker(RED, (0, 20), (6, 300), 160)
+    story = watch(
+        film([actor], 6), detector=lambda f: [vidtrack.Blob(vidtrack.Box(*actor.box(f.time)), confidence)]
     )
-
-
-@pytest.mark.parametrize(
-    ("objects", "height", "expected"),
-    [
-        pytest.param(5, lambda who, row: 10 + 0.2 * row, 40, id="people"),
-        pytest.param(5, lambda who, row: 25 if who == 0 else 10 + 0.2 * row, 40, id="people and a dog"),
-        pytest.param(2, lambda who, row: 10 + 0.2 * row, None, id="too few to trust"),
-        pytest.param(5, lambda who, row: 15 * 1.5**who, None, id="no usual size"),
-    ],
-)
-def test_the_size_model_speaks_only_once_proved(objects, height, expected):
-    model = SizeModel()
-    for second, row in enumerate(range(100, 260, 8)):
-        for who in range(objects):
-            model.observe(who, second, row, 12, height(who, row))
-    assert model.height_at(150) == (expected and pytest.approx(expected, rel=0.05))
+    assert len(story.tracks) == 1
+    assert story.on(actor, 1).id == 1

@@ -128,7 +128,12 @@ def test_speed_and_heading_are_on_the_calibrated_floor():
 
 def test_without_calibration_the_usual_object_is_as_tall_as_a_person():
     people = [walker(RED, (start, 15), (start + 6, 305), 70 * start) for start in (1, 2, 3)]
-    pipeline = vidtrack.Pipeline()
+
+    def detector(frame):  # the actors are rigid, so nothing else tells that they are people
+        boxes = filter(None, (actor.box(frame.time) for actor in people))
+        return [vidtrack.Blob(vidtrack.Box(*box), kind="person") for box in boxes]
+
+    pipeline = vidtrack.Pipeline(detector=detector)
     track = Story([pipeline.process(frame) for frame in film(people, 8)]).on(people[2], 7.9)
     assert track.speed == pytest.approx(290 / 6 * 1.7 / 56, rel=0.1)
     foot = track.box.left + track.box.width / 2, track.box.top + track.box.height

@@ -5,111 +5,75 @@ difference, and the other runs on smoothly.
 """
 
 import numpy as np
+from numpy import float32 as f32
 
 from vidtrack.compiled import helper, kernel
+from vidtrack.detection.components import label_parts
 
-EDGE_RATIO = 1.5  # how much stronger the model's edges must be than the picture's
-SETTLED_LESSONS = 9
-MIN_STILL_SHARE = 0.85
-MIN_FREE_OUTLINE = 0.3  # only outline that borders on plain background says anything
-_STEPS = ((0, 1), (0, -1), (1, 0), (-1, 0))
+FAINT_OUTLINE = f32(10)  # grey levels
+
+
+def outline_scores(
+    picture: np.ndarray, model: np.ndarray, differs: np.ndarray, still: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Labels for the parts of `still`, and for each a score from -1 (an object) to 1 (a ghost)."""
+    labels = np.zeros_like(still)
+    parts = label_parts(still, 1.0, labels)
+    areas = parts[:, 4]
+    votes = np.zeros(len(areas) + 1, np.float32)
+    if len(areas):
+        _vote(picture, model, differs, labels, votes)
+        votes[1:] /= 4 * areas
+        votes[0] = -1
+    return labels, votes
 
 
 @kernel
-def find_ghosts(
-    picture: np.ndarray, model: np.ndarray, differs: np.ndarray, stillness: np.ndarray, settled_ratio: float
-) -> np.ndarray:
-    """The part of the mask `differs` where `picture`, not `model`, shows the background.
+def _vote(
+    picture: np.ndarray, model: np.ndarray, differs: np.ndarray, labels: np.ndarray, votes: np.ndarray
+) -> None:
+    """Each labelled pixel looks four ways, to the end of what differs as it does, and the edges there vote.
 
-    `settled_ratio` stands in for EDGE_RATIO where nothing has stirred for SETTLED_LESSONS.
+    Counting by pixel, not by outline, tells the sliver behind a slow walker from the one in front.
     """
-    height, width = differs.shape
-    ghosts = np.zeros((height, width), np.uint8)
-    patches = np.zeros((height, width), np.int32)
-    pixels = np.empty((height * width, 2), np.int32)
-    patch = 0
+    height, width = labels.shape
+    sides = np.empty((height, width), np.uint8)
     for y in range(height):
-        busy = np.uint8(0)
         for x in range(width):
-            busy |= differs[y, x]
-        for x in range(width if busy else 0):
-            if differs[y, x] and not patches[y, x]:
-                patch += 1
-                area = _flood(picture, model, differs, y, x, patch, patches, pixels)
-                if _is_ghost(picture, model, differs, stillness, patches, pixels[:area], settled_ratio):
-                    for i in range(area):
-                        ghosts[pixels[i, 0], pixels[i, 1]] = 255
-    return ghosts
-
-
-@helper
-def _flood(
-    picture: np.ndarray,
-    model: np.ndarray,
-    differs: np.ndarray,
-    y: int,
-    x: int,
-    patch: int,
-    patches: np.ndarray,
-    pixels: np.ndarray,
-) -> int:
-    """List the connected pixels that differ the same way, as an object and its own ghost do not."""
-    height, width = differs.shape
-    brighter = picture[0, y, x] > model[0, y, x]
-    patches[y, x], pixels[0, 0], pixels[0, 1] = patch, y, x
-    done, area = 0, 1
-    while done < area:
-        for down, right in _STEPS:
-            y, x = pixels[done, 0] + down, pixels[done, 1] + right
-            open_ = 0 <= y < height and 0 <= x < width and differs[y, x] and not patches[y, x]
-            if open_ and (picture[0, y, x] > model[0, y, x]) == brighter:
-                patches[y, x], pixels[area, 0], pixels[area, 1] = patch, y, x
-                area += 1
-        done += 1
-    return area
-
-
-@helper
-def _is_ghost(
-    picture: np.ndarray,
-    model: np.ndarray,
-    differs: np.ndarray,
-    stillness: np.ndarray,
-    patches: np.ndarray,
-    pixels: np.ndarray,
-    settled_ratio: float,
-) -> bool:
-    height, width = differs.shape
-    area, still, settled = len(pixels), 0, 0
-    for i in range(area):
-        still += stillness[pixels[i, 0], pixels[i, 1]] > 0
-        settled += stillness[pixels[i, 0], pixels[i, 1]] >= SETTLED_LESSONS
-    if still < MIN_STILL_SHARE * area:
-        return False
-    outline = free = in_picture = in_model = 0.0
-    for i in range(area):
-        y, x = pixels[i, 0], pixels[i, 1]
-        if not (2 <= y < height - 2 and 2 <= x < width - 2):
+            sides[y, x] = differs[y, x] & (1 + (picture[0, y, x] > model[0, y, x]))
+    pictures, models = picture.reshape(3, -1), model.reshape(3, -1)
+    flat_sides, flat_labels = sides.ravel(), labels.ravel()
+    done = np.zeros(labels.size, np.uint8)
+    for i in range(labels.size):
+        if not flat_labels[i] or not flat_sides[i]:
             continue
-        for down, right in _STEPS:
-            if patches[y + down, x + right] == patches[y, x]:
+        y, x = divmod(i, width)
+        for way, step, first, last in (
+            (1, 1, i - x, i - x + width - 1),
+            (2, width, x, labels.size - width + x),
+        ):
+            if done[i] & way:
                 continue
-            outline += 1
-            out_y, out_x = y + 2 * down, x + 2 * right
-            if differs[out_y, out_x]:
-                continue
-            inwards = patches[y - down, x - right] == patches[y, x]
-            in_y, in_x = y - down * inwards, x - right * inwards
-            seen = held = 0.0
-            for plane in range(3):
-                seen += abs(float(picture[plane, in_y, in_x]) - float(picture[plane, out_y, out_x]))
-                held += abs(float(model[plane, in_y, in_x]) - float(model[plane, out_y, out_x]))
-            free += 1
-            in_picture += seen / (seen + held + 5)
-            in_model += held / (seen + held + 5)
-    if free <= MIN_FREE_OUTLINE * outline:
-        return False
-    if settled >= MIN_STILL_SHARE * area:
-        return in_model > settled_ratio * in_picture
-    # A thin line that has merely moved with the camera would pass for a ghost.
-    return in_model > EDGE_RATIO * in_picture + 2 and area > 1.2 * outline
+            start = stop = i
+            while start > first and flat_sides[start - step] == flat_sides[i]:
+                start -= step
+            while stop < last and flat_sides[stop + step] == flat_sides[i]:
+                stop += step
+            vote = f32(0)
+            if start - 2 * step >= first and not flat_sides[start - 2 * step]:
+                vote += _edge(pictures, models, min(start + step, stop), start - 2 * step)
+            if stop + 2 * step <= last and not flat_sides[stop + 2 * step]:
+                vote += _edge(pictures, models, max(stop - step, start), stop + 2 * step)
+            for j in range(start, stop + 1, step):
+                votes[flat_labels[j]] += vote
+                done[j] |= way
+
+
+@helper
+def _edge(picture: np.ndarray, model: np.ndarray, inside: int, outside: int) -> f32:
+    """Near 1 if only the model changes between these two pixels, and near -1 if only the picture does."""
+    seen = held = f32(0)
+    for plane in range(3):
+        seen += abs(f32(picture[plane, inside]) - f32(picture[plane, outside]))
+        held += abs(f32(model[plane, inside]) - f32(model[plane, outside]))
+    return (held - seen) / (held + seen + FAINT_OUTLINE)

@@ -21,7 +21,7 @@ GAIN_RIDGE, SATURATION_RIDGE = 20.0, 0.5
 def relit(planes: np.ndarray, light: np.ndarray) -> np.ndarray:
     """Y, U and V planes as they look in this light, as uint8."""
     lit = np.empty(planes.shape, np.uint8)
-    for plane in range(3):
+    for plane in range(len(planes)):
         scale = light[2] if plane else light[0]
         shift = f32(0.5 + (128 * (1 - scale) + light[2 + plane] if plane else light[1]))
         for y in range(planes.shape[1]):

@@ -4,7 +4,7 @@ import numpy as np
 
 from vidtrack.compiled import brief_kernel, helper, kernel
 
-THRESHOLD = 140  # for the mean evidence of 3 by 3 pixels
+THRESHOLD = 140.0  # for the mean evidence of 3 by 3 pixels
 
 
 @kernel
@@ -18,7 +18,9 @@ def rough_mask(evidence: np.ndarray) -> np.ndarray:
             columns[x + 1] = evidence[up, x] + evidence[y, x] + evidence[down, x]
         columns[0], columns[width + 1] = columns[1], columns[width]
         for x in range(width):
-            likely[y, x] = 255 * (np.uint16(columns[x] + columns[x + 1] + columns[x + 2]) > 9 * THRESHOLD + 4)
+            likely[y, x] = 255 * (
+                np.uint16(columns[x] + columns[x + 1] + columns[x + 2]) > np.uint16(9 * THRESHOLD + 4)
+            )
     return _out_of_reach(_out_of_reach(likely))
 
 

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from vidtrack.detection.ghosts import find_ghosts
+from vidtrack.detection.ghosts import outline_scores
 from vidtrack.detection.light import UNCHANGED, fit_light, relit
 from vidtrack.detection.shake import STEADY, Landmarks, shifted, undoing
 
 PICTURES, SECONDS = 24, 60.0  # how many to ask for, and from how far ahead
 CELL, PATCH = 4, 3  # what is chosen as one, in pixels; what is compared to choose it, in cells
-START_EDGE_RATIO = 0.85
+GHOST_SCORE = 0.15
 SWING, OFTEN = 6, 0.18  # grey levels, and a share of the pictures
 SPREAD_PER_MEAN = 3.5  # a standard deviation over the mean excess on the lesser side
 GHOST_CONTRAST = 14  # grey levels
@@ -34,12 +34,8 @@ def empty_scene(pictures: Sequence[np.ndarray], stabilise: bool) -> EmptyScene |
     if len(samples) < 4:
         return None
     scene = _most_repeated(samples)
-    still = np.ones_like(scene[0])
-    for sample in [samples[0], samples[-1], *samples[1:]]:
-        _clear_ghosts(scene, sample, still)
-    # In doubt, what lies steady at the start is the background, and what comes later is an object.
-    steady = ~(_differs(samples[0], samples[2]) | _differs(samples[0], samples[3]))
-    _clear_ghosts(scene, samples[0], steady | still)
+    for sample in [samples[-1], *samples[1:], samples[0]]:
+        _clear_ghosts(scene, sample)
     return EmptyScene(scene, _swing(scene[0], [sample[0] for sample in samples]))
 
 
@@ -62,11 +58,10 @@ def _differs(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return cv2.threshold(cv2.blur(contrast, (3, 3)), GHOST_CONTRAST, 255, cv2.THRESH_BINARY)[1]
 
 
-def _clear_ghosts(scene: np.ndarray, sample: np.ndarray, stillness: np.ndarray) -> None:
-    ghosts = cv2.dilate(
-        find_ghosts(sample, scene, _differs(sample, scene), stillness, START_EDGE_RATIO),
-        np.ones((3, 3), np.uint8),
-    )
+def _clear_ghosts(scene: np.ndarray, sample: np.ndarray) -> None:
+    differs = _differs(sample, scene)
+    labels, scores = outline_scores(sample, scene, differs, differs)
+    ghosts = cv2.dilate((scores > GHOST_SCORE).view(np.uint8)[labels], np.ones((3, 3), np.uint8))
     for plane, clear in zip(scene, sample, strict=True):
         cv2.copyTo(clear, ghosts, plane)
 

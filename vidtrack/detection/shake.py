@@ -14,6 +14,7 @@ MIN_CONTRAST = 8.0
 REACH = 0.09  # of the picture's longer side
 MIN_SPAN = 0.7  # landmarks must agree across this much of the picture, or it is an object that moved
 ALIGNED, UNRECOGNISED = 0.25, 0.75  # mismatches
+LUCK = 0.6  # two sigmas of one landmark's mismatch: a shift that falls further behind the best is dropped
 
 
 class Landmarks:
@@ -21,21 +22,26 @@ class Landmarks:
 
     def __init__(self, background: np.ndarray) -> None:
         cell = max(round(np.sqrt(background.size / LANDMARKS)), 2)
-        self._places, self._slopes = _strongest_edges(background, cell)
+        places, slopes = _strongest_edges(background, cell)
+        order = np.random.default_rng(0).permutation(len(places))  # so that the first few are a fair sample
+        self._places, self._slopes = places[order], slopes[order]
+        self.blur = 0.0  # the share of their contrast by which even the better landmarks were last off
 
     def find(self, luma: np.ndarray, gain: float, covered: np.ndarray) -> Shift | None:
         """How far they have moved in `luma`, or None if it does not seem to show the same scene."""
+        self.blur = 0.0
         if len(self._places) < MIN_LANDMARKS:
             return STEADY
         places, slopes = _uncovered(self._places, self._slopes, float(gain), covered)
-        unmoved = _mismatch(luma, places, slopes, 0, 0)
+        unmoved, self.blur = _mismatch(luma, places, slopes, 0, 0)
         if unmoved < ALIGNED:
             return STEADY
-        mismatch, right, down = _best_shift(luma, places, slopes, int(REACH * max(luma.shape)))
-        if min(mismatch, unmoved) > UNRECOGNISED:
+        mismatch, right, down = _best_shift(luma, places, slopes, unmoved, int(REACH * max(luma.shape)))
+        if mismatch > UNRECOGNISED:
             return None
         if mismatch > 0.92 * unmoved or _span(luma, places, slopes, right, down) < MIN_SPAN:
             return STEADY
+        self.blur = _mismatch(luma, places, slopes, right, down)[1]
         return right, down
 
 
@@ -106,18 +112,27 @@ def _error(luma: np.ndarray, places: np.ndarray, slopes: np.ndarray, i: int, rig
 
 
 @brief_kernel
-def _mismatch(luma: np.ndarray, places: np.ndarray, slopes: np.ndarray, right: int, down: int) -> float:
-    total = 0.0
+def _mismatch(
+    luma: np.ndarray, places: np.ndarray, slopes: np.ndarray, right: int, down: int
+) -> tuple[float, float]:
+    """The mean error, and its lower quartile."""
+    total, tally = 0.0, np.zeros(101, np.int32)
     for i in range(len(places)):
-        total += _error(luma, places, slopes, i, right, down)
-    return total / len(places)
+        error = _error(luma, places, slopes, i, right, down)
+        total += error
+        tally[int(100 * error)] += 1
+    quartile, below = 0, tally[0]
+    while 4 * below < len(places):
+        quartile += 1
+        below += tally[quartile]
+    return total / len(places), quartile / 100
 
 
 @kernel
 def _best_shift(
-    luma: np.ndarray, places: np.ndarray, slopes: np.ndarray, reach: int
+    luma: np.ndarray, places: np.ndarray, slopes: np.ndarray, unmoved: float, reach: int
 ) -> tuple[float, int, int]:
-    best, best_right, best_down = 2.0, 0, 0
+    best, best_right, best_down = unmoved, 0, 0
     span_x, span_y = min(reach, luma.shape[1] // 3) // 2 * 2, min(reach, luma.shape[0] // 3) // 2 * 2
     for step in (2, 1):
         from_right, from_down = best_right, best_down
@@ -126,10 +141,11 @@ def _best_shift(
                 total = 0.0
                 for i in range(len(places)):
                     total += _error(luma, places, slopes, i, right, down)
-                    if total > best * len(places):
+                    if total > best * (i + 1) + LUCK * np.sqrt(i + 1):
                         break
-                if total < best * len(places):
-                    best, best_right, best_down = total / len(places), right, down
+                else:
+                    if total < best * len(places):
+                        best, best_right, best_down = total / len(places), right, down
         span_x = span_y = 1
     return best, best_right, best_down
 

@@ -1,11 +1,11 @@
-"""Which stretches of a picture are worth weighing. In most frames, most of it has not stirred."""
+"""Which stretches of a picture are worth weighing. In most frames, most of it has not changed."""
 
 import numpy as np
 
 from vidtrack.compiled import kernel
 
 STRETCH = 64  # pixels: whole vectors on any processor
-STIRRED = 8  # grey levels since the last frame
+CHANGED = 8  # grey levels since the last frame
 SUSPECT = 40  # evidence in the last frame
 
 
@@ -15,7 +15,7 @@ def all_of(pixels: int, width: int) -> np.ndarray:
 
 
 @kernel
-def stirred(picture: np.ndarray, previous: np.ndarray, evidence: np.ndarray, width: int) -> np.ndarray:
+def changed(picture: np.ndarray, previous: np.ndarray, evidence: np.ndarray, width: int) -> np.ndarray:
     """The spans that have changed or that held `evidence`. Each plane comes as one long row."""
     end = len(evidence) - width
     spans, count = np.empty((len(evidence) // STRETCH + 1, 2), np.int64), 0
@@ -25,7 +25,7 @@ def stirred(picture: np.ndarray, previous: np.ndarray, evidence: np.ndarray, wid
     for plane in range(3):
         for i in range(len(evidence)):
             now, then = picture[plane, i], previous[plane, i]
-            busy[i] |= np.uint8(max(now, then) - min(now, then)) > STIRRED
+            busy[i] |= np.uint8(max(now, then) - min(now, then)) > CHANGED
     words = busy[: len(busy) // 8 * 8].view(np.uint64)
     for stretch in range(width // STRETCH * STRETCH, end, STRETCH):
         found, start = np.uint64(0), max(stretch, width)

@@ -1,7 +1,6 @@
 """Fused background subtraction: from a reduced picture to its foreground, and learning what is not."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -11,14 +10,15 @@ from vidtrack.detection.blobs import Bounds, Foreground, find_blobs
 from vidtrack.detection.priming import empty_scene
 from vidtrack.detection.shadows import fade_soft_shadows
 from vidtrack.detection.shake import STEADY, Landmarks, Shift, shifted, undoing
-from vidtrack.detection.sitter import Sitter
 from vidtrack.settings.detection import DetectionSettings
 
-# How often the slower chores are done, in seconds.
-LESSON_EVERY, GHOSTS_EVERY, LANDMARKS_EVERY = 0.285, 0.28, 5.0
-YOUNG_SECONDS = 8.0  # until then there is more to learn, and lessons come three times as often
+UPDATE_EVERY, LANDMARKS_EVERY = 0.285, 5.0  # seconds
+YOUNG_SECONDS = 8.0  # until then there is more to learn, and updates come three times as often
+IDLE_UPDATE_EVERY = 0.9  # while there is no foreground
 KNOCKED_SECONDS = 3.0  # a view that stays moved or unrecognised this long is the new view
-SLOWLY = 63  # of 255: how fast untracked foreground, and background inside a track's box, are learned
+HIDING = 0.2  # of the picture: tracked objects that cover this much may hide the landmarks
+THUMBNAIL, SAME_VIEW = (24, 18), 0.95  # its size, and its correlation with the background's
+DEFOCUSED = 0.4  # the landmarks' blur at which a picture is not learned from
 _HALO = np.ones((5, 5), np.uint8)
 
 
@@ -32,7 +32,7 @@ class Subtractor:
         time: float,
         samples: Sequence[np.ndarray] = (),
     ) -> None:
-        self._settings = settings
+        self._settings, self._turning, self._idle = settings, False, False
         empty = empty_scene([picture, *samples], settings.stabilise) if samples else None
         self._start(Background(settings, empty.picture if empty else picture, empty is not None), time)
         if empty:
@@ -42,10 +42,9 @@ class Subtractor:
         self.background = background
         self._covered = np.zeros(self.shape[1:], np.uint8)
         self._landmarks = Landmarks(background.mean[0])
-        self._sitter = Sitter(time)
         self._shift = STEADY
         self._view: Shift | None = STEADY
-        self._started = self._taught = self._tidied = self._surveyed = self._view_since = time
+        self._started = self._updated = self._surveyed = self._view_since = time
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -55,46 +54,60 @@ class Subtractor:
         if self._settings.stabilise:
             self._follow_camera(picture, time)
         self._picture = shifted(picture, undoing(self._shift))
-        evidence, flags = self.background.weigh(self._picture, self._covered, self._lesson_is_due(time))
+        evidence, flags = self.background.weigh(
+            self._picture, self._covered, self._landmarks.blur, self._update_is_due(time)
+        )
         if self._settings.fusion:
             fade_soft_shadows(evidence, flags)
-        if self._sitter.shape is not None:
-            evidence |= self._sitter.shape
         if self._shift != STEADY:  # the rim that the picture no longer covers is no evidence
             seen = shifted(np.full_like(evidence, 255), undoing(self._shift), cv2.BORDER_CONSTANT)
             evidence, flags = shifted(evidence & seen, self._shift), shifted(flags, self._shift)
         min_area = self._settings.min_area * evidence.size
-        foreground = find_blobs(evidence, flags if self._settings.fusion else None, min_area)
-        return foreground if self._sitter.shape is None else replace(foreground, has_sitter=True)
+        empty = shifted(self.background.luma(), self._shift)
+        return find_blobs(evidence, flags if self._settings.fusion else None, min_area, picture[0], empty)
 
     def learn(self, mask: np.ndarray, tracked: Iterable[Bounds], time: float) -> None:
         """Learn from the last picture, except for the foreground inside the `tracked` boxes."""
-        if not self._lesson_is_due(time):
+        due, self._idle = self._update_is_due(time), not cv2.hasNonZero(mask)
+        if not due or (self._landmarks.blur > DEFOCUSED and time - self._updated < KNOCKED_SECONDS):
             return
-        near: np.ndarray = cv2.dilate(mask, _HALO)
-        openness, covered = ~near | SLOWLY, np.zeros_like(near)
+        back, boxes = undoing(self._shift), np.zeros_like(mask)
         for left, top, right, bottom in tracked:
-            box = slice(top, bottom), slice(left, right)
-            covered[box], openness[box] = near[box], ~near[box] & SLOWLY
-        back = undoing(self._shift)
-        self._covered = shifted(covered, back)
-        self.background.learn(shifted(openness, back), min(time - self._taught, 1.0))
-        self._taught = time
-        if time - self._tidied > GHOSTS_EVERY:
-            self._tidy(shifted(mask, back), time)
+            boxes[top:bottom, left:right] = 255
+        mask, boxes = shifted(mask, back), shifted(boxes, back)
+        near = cv2.dilate(mask, _HALO)
+        self._covered = near & boxes
+        self.background.update(mask, near, boxes, min(time - self._updated, 1.0))
+        self._updated = time
         if time - self._surveyed > LANDMARKS_EVERY:
             self._landmarks, self._surveyed = Landmarks(self.background.mean[0]), time
 
-    def _lesson_is_due(self, time: float) -> bool:
-        return time - self._taught >= LESSON_EVERY / (3 if time - self._started < YOUNG_SECONDS else 1)
+    def _update_is_due(self, time: float) -> bool:
+        if time - self._started < YOUNG_SECONDS:
+            return time - self._updated >= UPDATE_EVERY / 3
+        return time - self._updated >= (IDLE_UPDATE_EVERY if self._idle else UPDATE_EVERY)
 
     def _follow_camera(self, picture: np.ndarray, time: float) -> None:
         view = self._landmarks.find(picture[0], self.background.light[0], self._covered)
         if view != self._view:
-            self._view, self._view_since = view, time
-        self._shift = view or STEADY
-        if view != STEADY and time - self._view_since > KNOCKED_SECONDS:
+            self._view_since = time
+        turning = view != STEADY and (self._turning or (view is None and self._is_elsewhere(picture)))
+        self._view, self._shift = view, view or STEADY
+        if turning:
+            self._start(Background(self._settings, picture, False), time)
+        elif view != STEADY and time - self._view_since > KNOCKED_SECONDS:
             self._start(Background(self._settings, self._scene_from(picture), view is not None), time)
+        self._turning = turning
+
+    def _is_elsewhere(self, picture: np.ndarray) -> bool:
+        """Whether an unrecognised picture shows another view, and not this one hidden or out of focus."""
+        if self._view in (STEADY, None) and self._covered.mean() > HIDING * 255:
+            return False
+        seen, held = (
+            cv2.resize(luma, THUMBNAIL, interpolation=cv2.INTER_AREA).astype(np.float32)
+            for luma in (picture[0], self.background.luma())
+        )
+        return cv2.matchTemplate(seen, held, cv2.TM_CCOEFF_NORMED).item() < SAME_VIEW
 
     def _scene_from(self, picture: np.ndarray) -> np.ndarray:
         """The background as the camera now sees it, with what is newly in view taken from the picture."""
@@ -102,13 +115,3 @@ class Subtractor:
             return picture
         known = shifted(np.ones_like(self._covered), self._view, cv2.BORDER_CONSTANT)
         return np.where(known, shifted(self.background.expected(), self._view), picture)
-
-    def _tidy(self, mask: np.ndarray, time: float) -> None:
-        self._tidied = time
-        if self._sitter.shape is None and cv2.hasNonZero(mask):
-            self.background.remove_ghosts(mask)
-        if self._sitter.wanted(time):
-            gain, offset = map(float, self.background.light[:2])
-            luma = cv2.addWeighted(self._picture[0], 1 / gain, self._picture[0], 0, -offset / gain)
-            if (left := self._sitter.look(luma, self.background.mean[0], mask, time)) is not None:
-                self.background.absorb(left)

@@ -1,6 +1,8 @@
 """The `[tracking]` table."""
 
-from pydantic import Field
+import logging
+
+from pydantic import Field, field_validator
 
 from vidtrack.settings.section import Section
 
@@ -10,7 +12,15 @@ class TrackingSettings(Section):
     confirm_seconds: float = Field(default=0.3, ge=0, le=10)
     lost_seconds: float = Field(default=1.6, ge=0, le=60)
     hidden_seconds: float = Field(default=4.0, ge=0, le=600)
-    absent_seconds: float = Field(default=3.0, ge=0, le=60)
+    absent_seconds: float = Field(default=3.0, ge=0, le=60, exclude=True)
     patches: bool = True
     axioms: bool = True
     size_model: bool = True
+
+    @field_validator("absent_seconds")
+    @classmethod
+    def _has_no_effect(cls, seconds: float) -> float:
+        logging.getLogger(__name__).warning(
+            "tracking.absent_seconds has no effect, and can be removed: whoever leaves the picture exits"
+        )
+        return seconds

@@ -12,8 +12,8 @@ class Facts(NamedTuple):
     previous: State | None = State.NORMAL  # None if no earlier object explains it
     expected: bool = True  # it may still be in the scene
     in_search_region: bool = True  # foreground was found for it where it was predicted
-    weight: float = 1.0  # its matching weight
-    rival_weights: tuple[float, ...] = ()  # of the others in the same conflicted region
+    # The matching weight of each other object in the same conflicted region, as a log over its own.
+    rival_weights: tuple[float, ...] = ()
 
 
 def is_exit(it: Facts) -> bool:
@@ -26,11 +26,11 @@ def is_new(it: Facts) -> bool:
 
 def is_occluded(it: Facts) -> bool:
     """Behind another object, or, if nothing is found at all, behind the scene."""
-    return not it.in_search_region or any(rival > it.weight for rival in it.rival_weights)
+    return not it.in_search_region or any(rival > 0 for rival in it.rival_weights)
 
 
 def is_overlaper(it: Facts) -> bool:
-    return it.in_search_region and bool(it.rival_weights) and it.weight >= max(it.rival_weights)
+    return it.in_search_region and bool(it.rival_weights) and max(it.rival_weights) <= 0
 
 
 def is_reappear(it: Facts) -> bool:

@@ -1,68 +1,110 @@
-"""Rectangles as the tracker holds them: left, top, right, bottom, in the reduced picture."""
+"""Rectangles as the tracker's kernels hold them: left, top, right, bottom, in the reduced picture."""
 
 import math
+
+import numpy as np
+
+from vidtrack.compiled import helper
 
 Edges = tuple[float, float, float, float]
 
 
-def extent(edges: Edges) -> tuple[float, float]:
-    return edges[2] - edges[0], edges[3] - edges[1]
+@helper
+def edges_of(row: np.ndarray) -> Edges:
+    return float(row[0]), float(row[1]), float(row[2]), float(row[3])
 
 
-def centre(edges: Edges) -> tuple[float, float]:
-    return (edges[0] + edges[2]) / 2, (edges[1] + edges[3]) / 2
+@helper
+def store(row: np.ndarray, values: tuple[float, ...]) -> None:
+    """As `row[:] = values`, which takes far longer to compile."""
+    for i in range(len(values)):
+        row[i] = values[i]
 
 
-def area(edges: Edges) -> float:
-    width, height = edges[2] - edges[0], edges[3] - edges[1]
-    return width * height if width > 0 and height > 0 else 0.0
+@helper
+def extent(box: Edges) -> tuple[float, float]:
+    return max(box[2] - box[0], 1.0), max(box[3] - box[1], 1.0)
 
 
-def scale(edges: Edges) -> float:
+@helper
+def centre(box: Edges) -> tuple[float, float]:
+    return (box[0] + box[2]) / 2, (box[1] + box[3]) / 2
+
+
+@helper
+def area(box: Edges) -> float:
+    return max(box[2] - box[0], 0.0) * max(box[3] - box[1], 0.0)
+
+
+@helper
+def scale(box: Edges) -> float:
     """One length for a box of any shape: the unit of speeds and uncertainties."""
-    pixels = area(edges)
-    return math.sqrt(pixels) if pixels > 16 else 4.0
+    return max(math.sqrt(area(box)), 4.0)
 
 
+@helper
+def log_aspect(box: Edges) -> float:
+    width, height = extent(box)
+    return math.log(width / height)
+
+
+@helper
+def log_size(box: Edges, shape: tuple[int, int]) -> float:
+    """Against the picture's."""
+    return math.log(scale(box) / math.sqrt(shape[0] * shape[1]))
+
+
+@helper
 def intersection(a: Edges, b: Edges) -> Edges:
-    # Written out, as min and max would make this the tracker's costliest function.
-    return (
-        a[0] if a[0] > b[0] else b[0],
-        a[1] if a[1] > b[1] else b[1],
-        a[2] if a[2] < b[2] else b[2],
-        a[3] if a[3] < b[3] else b[3],
-    )
+    return max(a[0], b[0]), max(a[1], b[1]), min(a[2], b[2]), min(a[3], b[3])
 
 
+@helper
 def union(a: Edges, b: Edges) -> Edges:
     return min(a[0], b[0]), min(a[1], b[1]), max(a[2], b[2]), max(a[3], b[3])
 
 
+@helper
+def moved(box: Edges, right: float, down: float) -> Edges:
+    return box[0] + right, box[1] + down, box[2] + right, box[3] + down
+
+
+@helper
+def padded(box: Edges, margin: float) -> Edges:
+    return box[0] - margin, box[1] - margin, box[2] + margin, box[3] + margin
+
+
+@helper
+def pixels_of(box: Edges, shape: tuple[int, int]) -> tuple[int, int, int, int]:
+    """The whole pixels of a picture that a box touches."""
+    left, top = min(max(int(box[0]), 0), shape[1]), min(max(int(box[1]), 0), shape[0])
+    return left, top, max(min(math.ceil(box[2]), shape[1]), left), max(min(math.ceil(box[3]), shape[0]), top)
+
+
+@helper
 def gaps(a: Edges, b: Edges) -> tuple[float, float]:
     """The space between two boxes, across and down; negative where they overlap."""
     left, top, right, bottom = intersection(a, b)
     return left - right, top - bottom
 
 
+@helper
 def share_inside(a: Edges, b: Edges) -> float:
     """Overlap over area: how much of `a` lies in `b`."""
-    return area(intersection(a, b)) / max(area(a), 1e-9)
+    return area(intersection(a, b)) / max(area(a), 1.0)
 
 
+@helper
 def iou(a: Edges, b: Edges) -> float:
     shared = area(intersection(a, b))
-    return shared / max(area(a) + area(b) - shared, 1e-9)
+    return shared / max(area(a) + area(b) - shared, 1.0)
 
 
-def around(middle: tuple[float, float], size: tuple[float, float]) -> Edges:
-    (x, y), (width, height) = middle, size
-    return x - width / 2, y - height / 2, x + width / 2, y + height / 2
+@helper
+def on_border(box: Edges, side: int, shape: tuple[int, int]) -> bool:
+    return box[side] < 2 if side < 2 else box[side] > shape[3 - side] - 2
 
 
-def is_upright(edges: Edges, least: float) -> bool:
-    """At least this many times as tall as wide."""
-    return edges[3] - edges[1] >= least * (edges[2] - edges[0])
-
-
-def at_border(edges: Edges, size: tuple[int, int]) -> bool:
-    return edges[0] < 1.5 or edges[1] < 1.5 or edges[2] > size[0] - 1.5 or edges[3] > size[1] - 1.5
+@helper
+def at_border(box: Edges, shape: tuple[int, int]) -> bool:
+    return min(box[0], box[1], shape[1] - box[2], shape[0] - box[3]) < 2

@@ -17,18 +17,16 @@ MIN_SPACING = 0.2
 
 
 @helper
-def find_parting(masses: np.ndarray, tops: np.ndarray, bottoms: np.ndarray) -> int:
-    """The column between two figures, or -1, given each column's pixels, first row and last row."""
+def find_parting(masses: np.ndarray, skyline: np.ndarray, feet: np.ndarray) -> int:
+    """The column between two figures, or -1, given each column's pixels and the heights of its two ends."""
     count = len(masses)
-    smooth, skyline = np.zeros(count), np.zeros(count)
-    tallest = 0.0
+    smooth, tallest = np.zeros(count), 0.0
     for x in range(count):
         smooth[x] = (masses[max(x - 1, 0)] + 2 * masses[x] + masses[min(x + 1, count - 1)]) / 4
-        skyline[x] = -tops[x]
         tallest = max(tallest, smooth[x])
     least = max(MIN_HEIGHT, 0.4 * tallest)
     parting = _between_bodies(smooth, least)
-    return parting if parting >= 0 else _between_heads(skyline, smooth, bottoms, least)
+    return parting if parting >= 0 else _between_heads(skyline, smooth, feet, least)
 
 
 @helper
@@ -53,7 +51,7 @@ def _between_bodies(masses: np.ndarray, least: float) -> int:
 
 
 @helper
-def _between_heads(skyline: np.ndarray, masses: np.ndarray, bottoms: np.ndarray, least: float) -> int:
+def _between_heads(skyline: np.ndarray, masses: np.ndarray, feet: np.ndarray, least: float) -> int:
     best, parting = NECK_DEPTH, -1
     for x in range(2, len(skyline) - 2):
         if skyline[x] > min(skyline[x - 1], skyline[x + 1]):
@@ -61,7 +59,7 @@ def _between_heads(skyline: np.ndarray, masses: np.ndarray, bottoms: np.ndarray,
         before, after = _peak_from(skyline, x, -1), _peak_from(skyline, x, 1)
         depth = 1.0
         for head, first, last in (before, 0, x), (after, x, len(skyline)):
-            height = bottoms[head] + skyline[head]
+            height = skyline[head] - feet[head]
             width = _width_at(skyline, head, skyline[head] - NECK_DEPTH * height, first, last)
             solid = masses[head] >= max(least, 0.7 * height)
             spaced = after - before >= MIN_SPACING * height

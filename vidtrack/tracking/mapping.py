@@ -1,123 +1,88 @@
-"""The spatial mapping matrix: how the known objects (rows) lie on this frame's blobs (columns).
+"""The spatial mapping matrix: how the targets (rows) lie on this frame's blobs (columns).
 
-Counting links reads the paper's four events off it. An empty column is a new object and an empty row
-an exit; several links in a column are an occlusion, and several in a row are a split, unless they are
-the pieces of one object.
+Its link counts are the paper's events. An empty column is a new object and an empty row a missing one.
+Several links in a column are an occlusion, and the blob is carved up. Several in a row are a split, or the
+pieces of one object, which grouping decides.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from vidtrack.compiled import brief_kernel, indices
-from vidtrack.detection.blobs import Foreground
-from vidtrack.tracking.edges import Edges, around, centre, extent, gaps, is_upright, share_inside, union
-from vidtrack.tracking.parts import FIGURE, adjoins, stands_alone
-from vidtrack.tracking.target import Target
-
-# Overlap over area: either of these makes a link.
-OF_OBJECT, OF_BLOB = 0.15, 0.3
-SCRAP_AREA, SCRAP_REACH = 0.5, (1.4, 1.5)  # of the object's area, and of its width and height
-STRAY_AREA, STRAY_GAP = 0.1, 0.7  # of the body's area, and of the speck's own height
-RIVAL_AREA = 0.28  # an unproved object smaller than this beside another has no claim
-
-
-@dataclass(frozen=True, slots=True)
-class Links:
-    claimants: list[list[Target]]  # per blob
-    main_blobs: dict[Target, int]
-
-
-def link(targets: Sequence[Target], foreground: Foreground) -> Links:
-    links = Links([[] for _ in foreground.bounds], {})
-    if not targets or not foreground.bounds:
-        return links
-    boxes = np.array([target.edges for target in targets])
-    matrix = overlaps(foreground.labels, len(foreground.bounds), boxes).tolist()
-    for target, row in zip(targets, matrix, strict=True):
-        _link_row(target, row, foreground, links)
-    for blob, claimants in enumerate(links.claimants):
-        if len(claimants) > 1:
-            least = RIVAL_AREA * max(target.area for target in claimants)
-            claimants[:] = [target for target in claimants if target.id or target.area > least]
-        elif not claimants:
-            claimants += _hosts_of_scrap(blob, foreground, links)[:1]
-    return links
-
-
-def _link_row(target: Target, row: list[float], foreground: Foreground, links: Links) -> None:
-    linked = [
-        blob
-        for blob, shared in enumerate(row)
-        if shared > OF_OBJECT * target.area or shared > OF_BLOB * foreground.areas[blob]
-    ]
-    if not linked:
-        return
-    main, *others = sorted(linked, key=lambda blob: -row[blob])
-    links.main_blobs[target] = main
-    links.claimants[main].append(target)
-    whole: Edges = foreground.bounds[main]
-    for blob in others:
-        piece = foreground.bounds[blob]
-        if _is_stray(blob, main, whole, foreground):
-            continue
-        if (adjoins(whole, piece) or _completes(piece, whole, target)) and not _leaves(
-            piece, whole, foreground
-        ):
-            links.claimants[blob].append(target)
-            whole = union(whole, piece) if gaps(whole, piece)[0] < 0 else whole
-
-
-def _is_stray(blob: int, main: int, whole: Edges, foreground: Foreground) -> bool:
-    """A speck may be a head or a foot only if it is in line with the body, and within its own size of it."""
-    speck = foreground.bounds[blob]
-    height = extent(speck)[1]
-    if foreground.areas[blob] > STRAY_AREA * foreground.areas[main] or height > extent(whole)[1] / 2:
-        return False
-    across, down = gaps(speck, whole)
-    return across > 0 or down > STRAY_GAP * height
-
-
-def _completes(piece: Edges, whole: Edges, target: Target) -> bool:
-    """Whether a piece is where the rest of a figure is expected, as legs below a rail are."""
-    across, down = gaps(piece, whole)
-    near = across < 0 and down < (0.6 if target.typical else 0.3) * extent(target.edges)[1]
-    return near and is_upright(target.edges, FIGURE[0]) and share_inside(piece, target.edges) > 0.7
-
-
-def _leaves(piece: Edges, whole: Edges, foreground: Foreground) -> bool:
-    # Figures side by side stay linked: the survey parts them once they have stayed apart.
-    beside = is_upright(piece, FIGURE[0]) and -gaps(piece, whole)[1] > extent(piece)[1] / 2
-    return not beside and stands_alone(piece, whole, foreground.labels.shape[::-1])
-
-
-def _hosts_of_scrap(blob: int, foreground: Foreground, links: Links) -> list[Target]:
-    """The objects of which an unlinked blob could be the head or a foot."""
-    scrap, hosts = foreground.bounds[blob], []
-    for target, main in links.main_blobs.items():
-        body, small = foreground.bounds[main], foreground.areas[blob] < SCRAP_AREA * target.area
-        if small and adjoins(body, scrap) and not _is_stray(blob, main, body, foreground):
-            width, height = extent(target.edges)
-            reach = around(centre(target.edges), (SCRAP_REACH[0] * width, SCRAP_REACH[1] * height))
-            if share_inside(scrap, reach) > 0.7 and not stands_alone(
-                scrap, target.edges, foreground.labels.shape[::-1]
-            ):
-                hosts.append(target)
-    return hosts
+from vidtrack.tracking.edges import edges_of, iou, pixels_of, share_inside
+from vidtrack.tracking.model import Tunings
+from vidtrack.tracking.targets import NONE
 
 
 @brief_kernel
-def overlaps(labels: np.ndarray, count: int, boxes: np.ndarray) -> np.ndarray:
-    """The pixels of each blob (column) inside each box (row)."""
-    height, width = labels.shape
-    shared = np.zeros((len(boxes), count))
-    for row in range(len(boxes)):
-        left, right = int(boxes[row, 0]), min(int(boxes[row, 2]) + 1, width)
-        tally = np.zeros(count + 1, np.int64)
-        for y in indices(int(boxes[row, 1]), min(int(boxes[row, 3]) + 1, height)):
+def spatial_mapping(
+    targets: np.ndarray, labels: np.ndarray, areas: np.ndarray, tunings: Tunings
+) -> np.ndarray:
+    """The pixels of each blob inside each target's box, or 0 where they are too few to make a link.
+
+    A target that has been lost for a while has no links: it must be recognised first. Nor has a blob that
+    is no target's main one: it must be found to be a piece, or a wide box would keep all that it covers.
+    """
+    tuning = tunings[0]
+    links, is_main = np.zeros((len(targets), len(areas))), np.zeros(len(areas) + 1)
+    for row, target in enumerate(targets):
+        if target.unseen > tuning.relink_seconds:
+            continue
+        left, top, right, bottom = pixels_of(edges_of(target.box), labels.shape)
+        tally = np.zeros(len(areas) + 1, np.int32)
+        for y in indices(top, bottom):
             for x in indices(left, right):
                 tally[labels[y, x]] += 1
-        for blob in range(count):
-            shared[row, blob] = tally[blob + 1]
-    return shared
+        main, tally[0] = 0, 0
+        for blob in range(len(areas)):
+            if tally[blob + 1] > min(tuning.link_of_target * target.area, tuning.link_of_blob * areas[blob]):
+                links[row, blob] = tally[blob + 1]
+                main = blob + 1 if tally[blob + 1] > tally[main] else main
+        is_main[main] = 1
+    for row in range(len(targets)):
+        for blob in range(len(areas)):
+            links[row, blob] *= is_main[blob + 1]
+    return links
+
+
+def map_boxes(targets: np.ndarray, measurements: np.ndarray, tunings: Tunings) -> None:
+    """A detector's box cannot be carved up, so it goes whole to one target, by overlap."""
+    overlaps = _overlaps(targets, measurements, tunings)
+    _hand_out(targets, measurements, overlaps, *linear_sum_assignment(overlaps, maximize=True), tunings)
+
+
+@brief_kernel
+def _overlaps(targets: np.ndarray, measurements: np.ndarray, tunings: Tunings) -> np.ndarray:
+    tuning, overlaps = tunings[0], np.zeros((len(targets), len(measurements)))
+    for row, target in enumerate(targets):
+        for column, measurement in enumerate(measurements):
+            overlap = iou(edges_of(target.box), edges_of(measurement.box))
+            if overlap > tuning.link_overlap and target.unseen <= tuning.relink_seconds:
+                overlaps[row, column] = overlap * (1 + target.confirmed) / (1 + target.unseen)
+    return overlaps
+
+
+@brief_kernel
+def _hand_out(
+    targets: np.ndarray,
+    measurements: np.ndarray,
+    overlaps: np.ndarray,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    tunings: Tunings,
+) -> None:
+    for target in targets:
+        target.measurement = NONE
+    for i in range(len(rows)):
+        targets[rows[i]].measurement = columns[i] if overlaps[rows[i], columns[i]] else NONE
+    for column, measurement in enumerate(measurements):
+        covered = 0.0
+        for target in targets:
+            if (
+                target.confirmed
+                and target.measurement != column
+                and target.unseen <= tunings[0].relink_seconds
+            ):
+                covered = max(covered, share_inside(edges_of(measurement.box), edges_of(target.box)))
+        measurement.shared = covered > tunings[0].link_overlap
+        measurement.visible *= max(1 - covered, 1e-3)

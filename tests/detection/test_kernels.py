@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from vidtrack.detection import kernels as k
-from vidtrack.detection import spans
+from vidtrack.detection import spans, updating
 from vidtrack.detection.components import MOST_PARTS, label_parts
 from vidtrack.detection.light import UNCHANGED, fit_light, relit
 from vidtrack.detection.masks import THRESHOLD, rough_mask
@@ -36,10 +36,11 @@ def gradients(plane):
 
 @pytest.mark.parametrize("fused", [0, 1])
 def test_weighing(scene, fused):
-    _, picture, previous, mean, variance = scene
+    random, picture, previous, mean, variance = scene
+    shade = random.choice(np.float32([0, -9, 14]), SHAPE)
     evidence, flags = np.zeros((2, *SHAPE), np.uint8)
     errors = np.zeros(SHAPE, np.float32)
-    model = mean.reshape(3, -1), variance.reshape(3, -1), LIGHT, np.float32(1.2), np.float32(fused)
+    model = mean.reshape(3, -1), variance.reshape(3, -1), shade.ravel(), LIGHT, *np.float32([0.1, 1.2, fused])
     where = SHAPE[1], spans.all_of(evidence.size, SHAPE[1])
     results = evidence.ravel(), flags.ravel(), errors.ravel()
     k.weigh(picture.reshape(3, -1), previous.ravel(), *where, *model, *results)
@@ -49,26 +50,31 @@ def test_weighing(scene, fused):
 
     luma, chroma = picture[0].astype(float), picture[1:] - 128.0
     usual_luma, usual_chroma = expected_colours(mean)
-    ratio = np.maximum(luma - 8, 8) / np.maximum(usual_luma - 8, 8)
-    lit = np.minimum(ratio, 1.5)
-    slack = k.EDGE_SLACK**2 * (gradients(usual_luma) ** 2).sum(0)
+    lit = np.minimum(np.maximum(luma - 8, 8) / np.maximum(usual_luma - 8, 8), k.MOST_LIT)
+    slack = 0.1**2 * (gradients(usual_luma) ** 2).sum(0)
+    texture_noise = (variance[2] + slack) * np.maximum(lit, 1) ** 2
     texture = ((gradients(luma) - lit * gradients(usual_luma)) ** 2).sum(0)
+    usual_luma = usual_luma + np.clip(luma - usual_luma, np.minimum(shade, 0), np.maximum(shade, 0))
+    ratio = np.maximum(luma - 8, 8) / np.maximum(usual_luma - 8, 8)
+    change = np.minimum(luma, k.WHITE) - usual_luma
     tint = np.minimum(((chroma - usual_chroma) ** 2).sum(0), ((chroma - lit * usual_chroma) ** 2).sum(0))
     beyond = np.clip(
         5 * np.maximum(k.DARKEST_SHADOW - ratio, ratio / k.BRIGHTEST_GLOW - 1) + 0.5, 1 - fused, 1
     )
     moves = cue((luma - previous) ** 2, variance[0] + slack, k.LUMA_FLOOR, k.MOTION_LIMIT)
-    total = cue((luma - usual_luma) ** 2, variance[0] + slack, k.LUMA_FLOOR, k.LUMA_LIMIT)
+    total = cue(change**2, variance[0] + slack, k.LUMA_FLOOR, k.LUMA_LIMIT)
     total *= k.LIGHT_WEIGHT + beyond + fused * k.MOTION_WEIGHT * moves
     total += k.CHROMA_WEIGHT * cue(tint, variance[1], k.CHROMA_FLOOR, k.CHROMA_LIMIT)
-    total += fused * k.TEXTURE_WEIGHT * cue(texture, variance[2] + slack, k.TEXTURE_FLOOR, k.TEXTURE_LIMIT)
+    total += fused * k.TEXTURE_WEIGHT * cue(texture, texture_noise, k.TEXTURE_FLOOR, k.TEXTURE_LIMIT)
 
-    def within(squared, allowance):
-        return squared < (allowance[0] + allowance[1] * abs(luma - usual_luma)) ** 2
+    def within(squared, allowance, share):
+        return squared < (allowance + share * abs(change)) ** 2
 
-    soft = within(tint, k.SOFT_TINT) & within(texture - variance[2] - slack, k.SOFT_TEXTURE)
-    soft &= (k.SOFT_RATIOS[0] < ratio) & (ratio < k.SOFT_RATIOS[1])
-    dark = (ratio < k.DARK_RATIO) & within(tint, k.DARK_TINT)
+    soft = (
+        within(tint, k.SOFT_TINT, k.SOFT_TINT_SHARE) & (ratio > k.SOFT_DARKEST) & (ratio < k.SOFT_BRIGHTEST)
+    )
+    soft &= within(texture - texture_noise, k.SOFT_TEXTURE, k.SOFT_TEXTURE_SHARE)
+    dark = (ratio < k.DARK_RATIO) & within(tint, k.DARK_TINT, k.DARK_TINT_SHARE)
 
     inner = np.s_[1:-1, 1:-1]
     assert 0.1 < (evidence > 127).mean() < 0.9
@@ -79,29 +85,20 @@ def test_weighing(scene, fused):
 
 def test_learning(scene):
     random, picture, _, mean, variance = scene
-    openness = random.choice(np.uint8([0, 63, 255]), SHAPE)
-    errors = random.uniform(0, 400, SHAPE).astype(np.float32)
-    changes = random.normal(0, 20, SHAPE).astype(np.float32)
-    swings, stillness = random.integers(0, 256, (2, *SHAPE), np.uint8)
-    state = [array.copy() for array in (mean, variance, changes, swings, stillness)]
-    k.learn(picture, errors, LIGHT, openness, np.float32(0.05), np.float32(0.02), *state)
-
+    near, tracked = random.choice(np.uint8([0, 255]), (2, *SHAPE))
+    errors, candidate = random.uniform(0, 400, (2, *SHAPE)).astype(np.float32)
     usual_luma, usual_chroma = expected_colours(mean)
-    change, tint, share = picture[0] - usual_luma, picture[1:] - 128.0 - usual_chroma, openness / 255
-    swung = change * changes < -0.1 * change**2
-    far = swung & (change**2 > k.FAR_SWING * (variance[0] + k.LUMA_FLOOR**2))
-    restless = far & (np.bitwise_count(swings) >= 2) & (openness > 0)
-    rate = np.where(restless, k.RESTLESS_RATE, 0.02 * np.where(swung, 1, share**2))
-    squared = np.minimum([change**2, (tint**2).sum(0), errors], 6 * variance + np.where(restless, 3000, 30))
-    still = ((change - changes) ** 2 < k.STILL_WITHIN**2 + 4 * variance[0]) & (openness < 255)
+    change, tint = picture[0] - usual_luma, picture[1:] - 128.0 - usual_chroma
+    state, calm = [array.copy() for array in (mean, variance, candidate)], np.zeros((2, 4, 6), np.float32)
+    updating.learn(picture, change, errors, LIGHT, near, tracked, calm, *np.float32([0.05, 0.02]), *state)
+
+    share = np.array([[1, updating.BOXED_SHARE], [updating.UNTRACKED_SHARE, 0]])[near // 255, tracked // 255]
+    squared = np.minimum([change**2, (tint**2).sum(0), errors], 6 * variance + 30)
     expected = [
-        mean + [np.where(restless, rate, 0.05 * share) * change, *(0.05 * share * tint)],  # noqa: RUF005
-        variance + rate * (squared + 0.01 - variance),
-        change,
-        (2 * swings.astype(int) + far) % 256,
-        np.minimum(stillness.astype(int) + 1, 255) * still,
+        mean + 0.05 * share * np.array([change, *tint]),
+        variance + 0.02 * share**2 * (squared - variance),
+        candidate - 0.05 * share * change,
     ]
-    assert restless.any()
     for found, wanted in zip(state, expected, strict=True):
         np.testing.assert_allclose(found, wanted, rtol=1e-4, atol=1e-3)
 
@@ -123,7 +120,7 @@ def test_light_is_found_behind_a_plain_object_that_fills_most_of_the_picture():
     np.testing.assert_allclose(relit(mean, found), relit(mean, LIGHT).astype(float), atol=2)
 
 
-def test_every_pixel_that_stirred_is_in_a_span_and_most_others_are_not():
+def test_every_pixel_that_changed_is_in_a_span_and_most_others_are_not():
     random, (height, width) = np.random.default_rng(0), (90, 131)
     previous = random.integers(20, 200, (3, height * width), np.uint8)
     picture, evidence = previous + random.integers(0, 5, previous.shape, np.uint8), 0 * previous[0]
@@ -132,7 +129,7 @@ def test_every_pixel_that_stirred_is_in_a_span_and_most_others_are_not():
         picture[plane, places[plane]] -= 15
     evidence[places[3]] = 200
     weighed = np.zeros(height * width, bool)
-    for start, stop in spans.stirred(picture, previous, evidence, width):
+    for start, stop in spans.changed(picture, previous, evidence, width):
         weighed[start:stop] = True
     assert weighed[places].all()
     assert weighed.mean() < 0.2
@@ -181,8 +178,8 @@ def test_shade_fades_where_the_background_reaches_it_from_two_sides(shape):
         ):
             reached = clear | (reached & passable)
             count += reached
-    doubtful_rows = (soft & (evidence >= 2 * CLEAR)).any(axis=1, keepdims=True)
-    expected = np.where(doubtful_rows & soft & (ways >= 2), evidence // 4, evidence)
+    suspect_rows = (soft & (evidence >= 2 * CLEAR)).any(axis=1, keepdims=True)
+    expected = np.where(suspect_rows & soft & (ways >= 2), evidence // 4, evidence)
     assert (expected != evidence).any()
     fade_soft_shadows(evidence, soft * np.uint8(k.SOFT))
     np.testing.assert_array_equal(evidence, expected)

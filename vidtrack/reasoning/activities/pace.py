@@ -10,6 +10,7 @@ from vidtrack.records import NO_BOX, Track
 
 STEP_SECONDS = 0.19  # between samples; just under five frames at 25 a second
 STEPS = 5  # a stride
+MOST_FORESHORTENING = 3.0
 
 
 class Sample(NamedTuple):
@@ -17,6 +18,7 @@ class Sample(NamedTuple):
     x: float
     y: float
     size: float
+    foreshortening: float = 1.0
 
 
 class PaceMeter:
@@ -36,8 +38,9 @@ class PaceMeter:
         if last and time > last.time:
             seconds = time - last.time
             unit = max(last.size, now.size, 1e-6) * seconds
+            velocity = (now.x - last.x) / unit, (now.y - last.y) / unit * now.foreshortening
             for _ in range(min(round(seconds / STEP_SECONDS), STEPS)):  # a slow camera's step fills more
-                self._velocities.append(((now.x - last.x) / unit, (now.y - last.y) / unit))
+                self._velocities.append(velocity)
             self.pace = math.hypot(*map(median, zip(*self._velocities, strict=True)))
         return True
 
@@ -47,4 +50,7 @@ def _sample(track: Track, time: float) -> Sample:
         return Sample(time, *track.position, PERSON_HEIGHT)
     left, top, width, height = track.box
     # The diagonal, because people lean or lie across the picture of a wide lens that looks down.
-    return Sample(time, left + width / 2, top + height / 2, math.hypot(width, height))
+    size = math.hypot(width, height)
+    # A tall box is seen from the side, where a step away moves it only a little way up the picture.
+    foreshortening = min(max(height / max(width, 1e-6), 1.0), MOST_FORESHORTENING)
+    return Sample(time, left + width / 2, top + height / 2, size, foreshortening)

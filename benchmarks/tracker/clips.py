@@ -1,5 +1,6 @@
 """Labelled footage as the tracker sees it: reduced pictures, decoded once and kept in `build/`."""
 
+import os
 import pickle
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -90,13 +91,16 @@ def kept(name: str, make: Callable[[], tuple[Iterable[Frame], dict]]) -> Clip:
             planes.append(frame.picture.reduced(reduced_size(frame.picture.size, pixels)))
             times.append(frame.time)
         CACHE.mkdir(parents=True, exist_ok=True)
-        np.save(pictures, planes)
+        draft = CACHE / f"{os.getpid()}.npy"  # another worker may be making the same clip, or reading it
+        np.save(draft, planes)
+        draft.replace(pictures)
         known |= {
             "size": frame.picture.size,
             "times": np.array(times) - times[0],
             "order": np.arange(len(times)),
         }
-        labels.write_bytes(pickle.dumps(known))
+        draft.write_bytes(pickle.dumps(known))
+        draft.replace(labels)
     return Clip(planes=np.asarray(np.load(pictures, mmap_mode="c")), **pickle.loads(labels.read_bytes()))
 
 

@@ -48,14 +48,14 @@ def fastest(*commands: Command, runs: int = 5) -> list[Cost]:
 
 
 def publish(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Print a table, and write it between `<!-- table: name -->` and `<!-- end -->` in the docs."""
+    """Print a table, and write it between `<!-- table: name -->` and `<!-- end -->` in docs/figures."""
     lines = [header, ["---"] * len(header), *rows]
     table = "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
     print(f"\n{name}\n{table}", flush=True)
     place = re.compile(rf"(<!-- table: {re.escape(name)} -->\n).*?(<!-- end -->)", re.DOTALL)
-    for page in (PROJECT / "docs").glob("*.md"):
+    for page in (PROJECT / "docs/figures").glob("*.md"):
         text, found = place.subn(lambda match: match[1] + table + match[2], page.read_text())
         if found:
             page.write_text(text)
             return
-    raise LookupError(f"no page in docs/ has a place for the table {name}")
+    raise LookupError(f"no page in docs/figures has a place for the table {name}")

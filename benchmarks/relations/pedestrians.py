@@ -142,7 +142,7 @@ def calibration(runs: Runs) -> None:
         axes.plot(*np.transpose(means), "o-", label=title)
     axes.set(xlabel="Probability reported", ylabel="Share that a label agrees with")
     axes.legend(frameon=False, loc="upper left")
-    figure.savefig(PROJECT / "docs" / "calibration.png", dpi=80)
+    figure.savefig(PROJECT / "docs/figures/calibration.png", dpi=80)
 
 
 def hidden_members(models: Models) -> None:

@@ -1,4 +1,4 @@
-"""Floors just under the figures in docs/routines.md."""
+"""Floors just under the figures in docs/figures/reasoning.md."""
 
 import numpy as np
 

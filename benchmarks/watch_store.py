@@ -9,7 +9,7 @@ import psutil
 
 from benchmarks.measure import publish
 from benchmarks.watching import Watch, cpu_seconds
-from vidtrack.monitor.cameras.messages import Sighting, Visit, VisitObject, VisitPath
+from vidtrack.monitor.cameras.messages import TimedEvent, Visit, VisitObject, VisitPath
 from vidtrack.monitor.storage.database import Database
 from vidtrack.monitor.storage.events import EventStore
 from vidtrack.monitor.storage.visits import VisitStore
@@ -41,10 +41,10 @@ def fill(path: Path, now: float) -> None:
     for number in range(EVENTS):
         kind = draw.choice(KINDS) if number % 20_000 else {"type": "left_behind"}
         event = {"time": number / 10, "frame": number, "ids": [number // 10]} | kind
-        sighting = Sighting(event, now - DAYS * DAY * (1 - number / EVENTS))
-        database.write(*store.prepare(f"camera {draw.randrange(8)}", sighting)[1])
+        timed = TimedEvent(event, now - DAYS * DAY * (1 - number / EVENTS))
+        database.write(*store.prepare(f"camera {draw.randrange(8)}", timed)[1])
         if number % 10 == 0:
-            database.write(*visits.prepare(f"camera {draw.randrange(8)}", visit_at(sighting.clock, draw))[1])
+            database.write(*visits.prepare(f"camera {draw.randrange(8)}", visit_at(timed.clock, draw))[1])
         if number % 10_000 == 0:
             database.flush()
     database.close()

@@ -10,7 +10,7 @@ import pytest
 
 from benchmarks.watching import Watch, frames_in, until
 from vidtrack.monitor import service
-from vidtrack.monitor.cameras.messages import Sighting
+from vidtrack.monitor.cameras.messages import TimedEvent
 from vidtrack.monitor.config import WatchConfig
 from vidtrack.monitor.storage import database as database_module
 from vidtrack.monitor.storage import database_file
@@ -24,7 +24,7 @@ from vidtrack.monitor.storage.spool import Spool
 def store(database, count=1):
     events = EventStore(database)
     for _ in range(count):
-        database.write(*events.prepare("door", Sighting({"type": "new"}, 1.8e9))[1])
+        database.write(*events.prepare("door", TimedEvent({"type": "new"}, 1.8e9))[1])
     database.flush()
     return [event["id"] for event in events.page(Selection(), limit=10_000)]
 

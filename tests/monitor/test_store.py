@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from benchmarks.watching import frames_in
 from vidtrack.errors import InputError
-from vidtrack.monitor.cameras.messages import Sighting, Visit, VisitObject, VisitPath
+from vidtrack.monitor.cameras.messages import TimedEvent, Visit, VisitObject, VisitPath
 from vidtrack.monitor.config import StorageConfig
 from vidtrack.monitor.storage.clip_files import clip_name
 from vidtrack.monitor.storage.clips import ClipStore
@@ -26,7 +26,7 @@ CAMERAS, TYPES, ZONES = ("a", "'; DROP TABLE events; --"), ("new", "enter"), ("t
 def store(database, rows):
     events = EventStore(database)
     for camera, type, zone, clock in rows:
-        database.write(*events.prepare(camera, Sighting({"type": type, "zone": zone}, clock))[1])
+        database.write(*events.prepare(camera, TimedEvent({"type": type, "zone": zone}, clock))[1])
     assert database.flush()
     return events
 

@@ -12,7 +12,7 @@ from tests.relations.scenes import mostly, observed, rendezvous, run, through
 from vidtrack.reasoning.floor import FloorPlacer
 from vidtrack.reasoning.relations.filter import RelationalFilter
 from vidtrack.reasoning.relations.model import RelationModel, load_model, model_path
-from vidtrack.reasoning.relations.motion import Sightings, advance, dynamics_of
+from vidtrack.reasoning.relations.motion import Measurements, advance, dynamics_of
 from vidtrack.reasoning.relations.pairs import Pairs
 from vidtrack.reasoning.relations.reasoner import RelationReasoner
 from vidtrack.reasoning.relations.transitions import Transitions, cues_of
@@ -129,7 +129,7 @@ def test_particles_agree_with_a_sum_over_all_histories():
     cues, transitions = cues_of(mean, np.zeros((1, 2, 2)), model.pace), Transitions(model)
     scores, zero = transitions.scores(cues), np.zeros((1, 1), np.int64)
     steps = [
-        Sightings(np.array([[[x, 0], [1.1 * x, 1]]]), np.full((1, 2), 0.002), np.zeros((1, 2), np.int64))
+        Measurements(np.array([[[x, 0], [1.1 * x, 1]]]), np.full((1, 2), 0.002), np.zeros((1, 2), np.int64))
         for x in (0.4, 0.76, 1.1, 1.4)
     ]
 

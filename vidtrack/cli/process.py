@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from vidtrack.video import stragglers
+from vidtrack.video import blocked_reads
 
 
 def use_no_thread_pools() -> None:
@@ -37,7 +37,7 @@ def leaving_promptly() -> Iterator[None]:
     except SystemExit as ending:
         if isinstance(ending.code, int):
             statuses.append(ending.code)
-            stragglers.abandon()
+            blocked_reads.abandon()
         raise
 
 

@@ -153,7 +153,7 @@ class Monitor:
     def _take(self, camera: Supervisor, message: object) -> None:
         name, armed = camera.name, self.arming.is_armed(camera.key)
         match message:
-            case messages.Sighting():
+            case messages.TimedEvent():
                 with self._in_order:  # a cursor would skip an event that was stored after a later one
                     event, storing = self.events.prepare(name, message)
                     self.alerts.take_event(event, message.clock, armed, storing)

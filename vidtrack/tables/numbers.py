@@ -15,7 +15,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ,.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d
 class NumberReader:
     """Reads the numbers of one file, which may have decimal points or decimal commas.
 
-    `1,234` is ambiguous by itself. It is read as a decimal, and `doubt` tells if the file says otherwise.
+    `1,234` is ambiguous by itself. It is read as a decimal, and `ambiguity` tells if the file says otherwise.
     """
 
     def __init__(self) -> None:
@@ -34,7 +34,7 @@ class NumberReader:
             raise ValueError(f"is {quoted(cell)}, not a finite number; correct or delete the row")
         return value
 
-    def doubt(self, columns: Iterable[np.ndarray]) -> tuple[int, str] | None:
+    def ambiguity(self, columns: Iterable[np.ndarray]) -> tuple[int, str] | None:
         """The line and text of a number whose mark may separate thousands.
 
         That is so if other numbers use the other mark, or if its column is otherwise in whole hundreds.

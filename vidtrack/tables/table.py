@@ -101,9 +101,9 @@ def read_columns(
             column.append(shared.setdefault(cells[place], cells[place]))
         lines.append(line)
     columns = {name: np.array(values) for name, _, values in number_columns}
-    if doubt := reader.doubt(columns.values()):
-        cause = f"{quoted(doubt[1])} may be a decimal or thousands, going by the file's other numbers"
-        raise problem(path, doubt[0], f"{cause}; save it without thousands separators")
+    if ambiguity := reader.ambiguity(columns.values()):
+        cause = f"{quoted(ambiguity[1])} may be a decimal or thousands, going by the file's other numbers"
+        raise problem(path, ambiguity[0], f"{cause}; save it without thousands separators")
     return Table(path, np.array(lines), columns, text_columns, clock_period=period)
 
 

@@ -14,7 +14,7 @@ from typing import Any
 from vidtrack.errors import InputError
 from vidtrack.records import Event, Frame, Picture
 from vidtrack.settings.stream import StreamSettings
-from vidtrack.video import stragglers
+from vidtrack.video import blocked_reads
 from vidtrack.video.base import NAP, Source
 from vidtrack.video.clock import LiveClock
 from vidtrack.video.feed import Arrival, Feed, Offline
@@ -72,7 +72,7 @@ class Camera(Source):
         super().close()
         if first:
             atexit.unregister(self.close)
-            stragglers.add(self._thread)
+            blocked_reads.add(self._thread)
             self._thread.join(_STOP_WAIT)
 
     def _await_first(self) -> None:

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from vidtrack.errors import InputError
 from vidtrack.monitor.cameras.feed import Feed
-from vidtrack.monitor.cameras.messages import Assignment, CameraState, Jpeg, Sighting, Status
+from vidtrack.monitor.cameras.messages import Assignment, CameraState, Jpeg, Status, TimedEvent
 from vidtrack.monitor.cameras.scene_in_use import SceneInUse
 from vidtrack.monitor.cameras.tally import Tally
 from vidtrack.monitor.cameras.view import View, jpeg
@@ -141,10 +141,10 @@ class Camera:
         active = self._visits.active_tracks(result)
         if active:
             self._recorder.cover("visit", result.time)
-        sightings = [self._sighting(event, clock - (result.time - event.time)) for event in result.events]
+        events = [self._timed(event, clock - (result.time - event.time)) for event in result.events]
         self._visits.add(result, active, clock, self._recorder.covering(result.time) if active else ())
-        for sighting in sightings:  # after their visit, which an alert about them links to
-            self._send(sighting)
+        for timed in events:  # after their visit, which an alert about them links to
+            self._send(timed)
         self._tally.add(result, clock)
         self._frames += 1
         self._progress = time.monotonic()
@@ -185,11 +185,11 @@ class Camera:
             offline = event.type == "camera_offline"
             self._state = "offline" if offline else "online" if self._frames else "starting"
             self._problem = event.details.get("reason") if offline else None
-            self._send(self._sighting(event, time.time(), recorded=offline))  # its clip may show the cause
+            self._send(self._timed(event, time.time(), recorded=offline))  # its clip may show the cause
 
-    def _sighting(self, event: Event, clock: float, recorded: bool = True) -> Sighting:
+    def _timed(self, event: Event, clock: float, recorded: bool = True) -> TimedEvent:
         clip = self._recorder.cover(event.type, event.time) if recorded else (None, None)
-        return Sighting(
+        return TimedEvent(
             json.loads(event_rows([event])) | _whereabouts(event, self._view.result), clock, *clip
         )
 

@@ -62,7 +62,7 @@ class Status:
 
 
 @dataclass(frozen=True)
-class Sighting:
+class TimedEvent:
     event: dict[str, Any]  # as in events.jsonl
     clock: float
     clip: str | None = None

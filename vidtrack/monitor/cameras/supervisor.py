@@ -14,9 +14,9 @@ from vidtrack.monitor.cameras.messages import (
     Failure,
     Jpeg,
     PictureRequest,
-    Sighting,
     Status,
     Stop,
+    TimedEvent,
 )
 from vidtrack.monitor.cameras.process import start_process
 from vidtrack.monitor.cameras.scene_in_use import SceneInUse
@@ -176,7 +176,7 @@ class Supervisor:
                 self._failure = cause
             case Status():
                 self._take_status(message)
-            case Sighting(event={"type": "camera_offline" | "camera_online"}):
+            case TimedEvent(event={"type": "camera_offline" | "camera_online"}):
                 self._report_connection(message)
             case _:
                 self._report(self, message)
@@ -193,14 +193,14 @@ class Supervisor:
 
     def _announce(self, type: str, **details: str) -> None:
         event = {"time": 0.0, "frame": 0, "type": type, "ids": []} | details
-        self._report_connection(Sighting(event, time.time()))
+        self._report_connection(TimedEvent(event, time.time()))
 
-    def _report_connection(self, sighting: Sighting) -> None:
+    def _report_connection(self, timed: TimedEvent) -> None:
         """Offline and online alternate, whether the source or the watchdog says so."""
-        offline = sighting.event["type"] == "camera_offline"
+        offline = timed.event["type"] == "camera_offline"
         if offline != self._offline:
             self._offline = offline
-            self._report(self, sighting)
+            self._report(self, timed)
 
     def _deliver(self, picture: Jpeg) -> None:
         with self._lock:

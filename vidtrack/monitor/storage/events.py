@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from vidtrack.monitor.cameras.messages import Sighting
+from vidtrack.monitor.cameras.messages import TimedEvent
 from vidtrack.monitor.storage.database import Database
 from vidtrack.monitor.storage.schema import PERIOD
 from vidtrack.monitor.storage.spool import Statement
@@ -52,13 +52,13 @@ class EventStore:
         self._database = database
         self.seen: Counter[tuple[str, ...]] = Counter()  # by kind, since the start
 
-    def prepare(self, camera: str, sighting: Sighting) -> tuple[Json, list[Statement]]:
+    def prepare(self, camera: str, timed: TimedEvent) -> tuple[Json, list[Statement]]:
         """The event as it will be served, and the statements that store it: write them in order of id."""
-        id, body, clock = self._database.next_id("events"), sighting.event, round(sighting.clock, 3)
+        id, body, clock = self._database.next_id("events"), timed.event, round(timed.clock, 3)
         kind = camera, body["type"], zone_of(body), str(body.get("direction", ""))
         self.seen[kind] += 1
-        row = id, *kind, clock, sighting.clip, sighting.clip_offset, json.dumps(body)
-        return _served(id, camera, clock, body, sighting.clip, sighting.clip_offset, False), [
+        row = id, *kind, clock, timed.clip, timed.clip_offset, json.dumps(body)
+        return _served(id, camera, clock, body, timed.clip, timed.clip_offset, False), [
             ("INSERT OR IGNORE INTO kinds (camera, type, zone, direction) VALUES (?, ?, ?, ?)", kind),
             (f"INSERT INTO events VALUES (?, ({_KIND}), ?, ?, ?, ?)", row),
         ]

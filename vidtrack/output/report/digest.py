@@ -17,7 +17,7 @@ class Jpeg(BaseModel):
 
 
 class Visit(BaseModel):
-    """One track, from its first sighting to its last."""
+    """One track, from its first frame to its last."""
 
     id: int
     start: float

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vidtrack.reasoning.identities.sightings import Motion, Sighting, colour_distance
+from vidtrack.reasoning.identities.tracklets import Motion, Tracklet, colour_distance
 
 # Colour. Distances are shares of the usual distance between two people.
 EVEN_DISTANCE = 0.55  # says nothing either way
@@ -28,7 +28,7 @@ ANYWHERE = 0.00006  # returns that motion does nothing to explain, in the units 
 _JITTER = 0.2  # of one observation
 
 
-def likeness(new: Sighting, earlier: Sequence[Sighting]) -> float:
+def likeness(new: Tracklet, earlier: Sequence[Tracklet]) -> float:
     views = [(s.colours, min(s.colour_seconds, _ENOUGH_VIEW)) for s in earlier if s.colours is not None]
     if new.colours is None or not views:
         return 0.0
@@ -39,7 +39,7 @@ def likeness(new: Sighting, earlier: Sequence[Sighting]) -> float:
     return odds * seconds / (seconds + HALF_TRUST)
 
 
-def continuity(new: Sighting, earlier: Sequence[Sighting]) -> float:
+def continuity(new: Tracklet, earlier: Sequence[Tracklet]) -> float:
     """The person either kept to their course, or wandered or waited and came out near where they went in."""
     if not earlier:
         return 0.0
@@ -54,12 +54,12 @@ def continuity(new: Sighting, earlier: Sequence[Sighting]) -> float:
 
 def _kept_course(lost: Motion, found: Motion, moved: complex, gap: float, metre: float) -> float:
     before, after = lost.velocity / metre, found.velocity / metre
-    doubt_before, doubt_after = _pace_variance(lost), _pace_variance(found)
-    share = doubt_before / (doubt_before + doubt_after)
+    variance_before, variance_after = _pace_variance(lost), _pace_variance(found)
+    share = variance_before / (variance_before + variance_after)
     off_course = moved - (before + share * (after - before)) * gap
-    on_course = _normal(off_course, PLACE_ERROR**2 + gap**2 * (DRIFT**2 + share * doubt_after))
-    same_pace = _normal(after - before, PACE_CHANGE**2 + doubt_before + doubt_after)
-    any_pace = _normal(after, WALKING_PACE**2 + doubt_after)
+    on_course = _normal(off_course, PLACE_ERROR**2 + gap**2 * (DRIFT**2 + share * variance_after))
+    same_pace = _normal(after - before, PACE_CHANGE**2 + variance_before + variance_after)
+    any_pace = _normal(after, WALKING_PACE**2 + variance_after)
     return on_course * min(same_pace / any_pace, 10) * math.exp(-gap / STRAIGHT_SECONDS)
 
 

@@ -11,7 +11,7 @@ from vidtrack.errors import InputError
 from vidtrack.reasoning.floor import FloorPlacer
 from vidtrack.reasoning.identities.labels import Labels
 from vidtrack.reasoning.identities.model import IdentityModel
-from vidtrack.reasoning.identities.persons import SPURIOUS, STRANGER, Advance, Person, unseen_person
+from vidtrack.reasoning.identities.persons import NEWCOMER, SPURIOUS, Advance, Person, unseen_person
 from vidtrack.reasoning.identities.steps import Step
 from vidtrack.reasoning.resampling import normalised
 from vidtrack.records import Result
@@ -57,8 +57,8 @@ def weigh_associations(model: IdentityModel, steps: Sequence[Step]) -> Associati
             log_weights.append(log_ways + sum(map(log_partition.__getitem__, owned.items())))
             return
         track, step = births[len(keys)]
-        if strangers := model.strangers_for(track, owned, step):
-            extend((*keys, track), owned | {track: (track,)}, log_ways + math.log(strangers))
+        if newcomers := model.newcomers_for(track, owned, step):
+            extend((*keys, track), owned | {track: (track,)}, log_ways + math.log(newcomers))
         for key in () if track in step.names else owned:
             extend((*keys, key), owned | {key: (*owned[key], track)}, log_ways)
 
@@ -86,18 +86,18 @@ def identify_exactly(results: Sequence[Result], settings: IdentitySettings, scen
 
 def _log_partitions(model: IdentityModel, steps: Sequence[Step]) -> dict[_Owned, float]:
     """For each set of tracks that one person might own, the log weight of all the ways they may have gone."""
-    stranger = unseen_person(STRANGER, model.potentials)
+    newcomer = unseen_person(NEWCOMER, model.potentials)
     lives: dict[_Owned, tuple[Person, float]] = {
         (SPURIOUS, ()): (unseen_person(SPURIOUS, model.potentials), 0.0)
     }
     for step in steps:
-        advance = Advance(model.potentials, step, stranger)
-        before, lives = lives | {(STRANGER, ()): (stranger, 0.0)}, {}
+        advance = Advance(model.potentials, step, newcomer)
+        before, lives = lives | {(NEWCOMER, ()): (newcomer, 0.0)}, {}
         for (_, tracks), (person, log_weight) in before.items():
             for given in _gifts(step, person):
                 after = advance(person, given)
                 lives[after.key, tracks + given] = after, log_weight + after.gain
-        stranger = advance.stranger
+        newcomer = advance.newcomer
     return {owned: log_weight for owned, (_, log_weight) in lives.items()}
 
 
@@ -107,9 +107,9 @@ def _gifts(step: Step, person: Person) -> list[tuple[int, ...]]:
     for track in step.born:
         if track not in step.names:
             gifts += [(*given, track) for given in gifts]
-        elif person.key == STRANGER:
+        elif person.key == NEWCOMER:
             gifts.append((track,))
-    return gifts[1:] if person.key == STRANGER else gifts
+    return gifts[1:] if person.key == NEWCOMER else gifts
 
 
 def _check_size(model: IdentityModel, births: Sequence[tuple[int, Step]], steps: Sequence[Step]) -> None:

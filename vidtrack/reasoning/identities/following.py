@@ -1,7 +1,7 @@
 """Cuts the tracker's tracks wherever they may have passed from one person to another."""
 
 from vidtrack.reasoning.identities.floor_plan import FloorPlan
-from vidtrack.reasoning.identities.sightings import Trail
+from vidtrack.reasoning.identities.tracklets import Trail
 from vidtrack.records import Result, State, Track
 
 LOST_SECONDS = 1.0  # a track that is found again after longer may have found someone else

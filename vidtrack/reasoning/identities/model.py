@@ -23,7 +23,7 @@ class IdentityModel:
     def preprocessor(self) -> Preprocessor:
         return Preprocessor(self.settings, self.plan, self._calibrated)
 
-    def strangers_for(self, track: int, keys: Iterable[int], step: Step) -> int:
+    def newcomers_for(self, track: int, keys: Iterable[int], step: Step) -> int:
         """How many persons a new track might be the first of, given the keys that are in use."""
         if self.settings.population is None or track in step.names:
             return 1

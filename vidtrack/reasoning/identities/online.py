@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from vidtrack.reasoning.identities.model import IdentityModel
-from vidtrack.reasoning.identities.persons import SPURIOUS, STRANGER, Advance, Person, unseen_person
+from vidtrack.reasoning.identities.persons import NEWCOMER, SPURIOUS, Advance, Person, unseen_person
 from vidtrack.reasoning.identities.steps import Step
 from vidtrack.reasoning.resampling import normalised, thinned
 
@@ -25,7 +25,7 @@ class Belief:
 
     particles: list[Particle]
     weights: np.ndarray
-    stranger: Person
+    newcomer: Person
     undecided: tuple[tuple[float, int], ...] = ()  # when each open question arose, and of which track
     errand_ends: float = -math.inf
 
@@ -43,8 +43,8 @@ class Belief:
         """By track, the probability of each person's key. Complete for the tracks that go on."""
         found: dict[int, dict[int, float]] = {}
         for person, share in self.persons.items():
-            for sighting in person.sightings:
-                chances = found.setdefault(sighting.track, {})
+            for tracklet in person.tracklets:
+                chances = found.setdefault(tracklet.track, {})
                 chances[person.key] = chances.get(person.key, 0.0) + share
         return found
 
@@ -53,7 +53,7 @@ class Belief:
         (_, track), *others = self.undecided
         chances = self.owners.get(track, {})
         key = max(chances, key=chances.__getitem__, default=None)
-        rivals = {p for p in self.persons if p.key != key and any(s.track == track for s in p.sightings)}
+        rivals = {p for p in self.persons if p.key != key and any(s.track == track for s in p.tracklets)}
         kept = [index for index, particle in enumerate(self.particles) if rivals.isdisjoint(particle)]
         particles, weights = [self.particles[index] for index in kept], self.weights[kept]
         return replace(self, particles=particles, weights=weights / weights.sum(), undecided=tuple(others))
@@ -65,15 +65,15 @@ class OnlineFilter:
         self._rng = np.random.default_rng(seed)
 
     def start(self) -> Belief:
-        nobody, stranger = (unseen_person(key, self._model.potentials) for key in (SPURIOUS, STRANGER))
-        return Belief([(nobody,)], np.ones(1), stranger)
+        nobody, newcomer = (unseen_person(key, self._model.potentials) for key in (SPURIOUS, NEWCOMER))
+        return Belief([(nobody,)], np.ones(1), newcomer)
 
     def advance(self, belief: Belief, step: Step) -> Belief:
         errand_ends = step.time + _ERRAND_SECONDS if step.told else belief.errand_ends
         due = step.time - self._settings.decide_after - (_ERRAND_SECONDS if step.time < errand_ends else 0)
         while belief.undecided and belief.undecided[0][0] <= due:
             belief = belief.decided()
-        advance = Advance(self._model.potentials, step, belief.stranger)
+        advance = Advance(self._model.potentials, step, belief.newcomer)
         after = {person: advance(person) for person in belief.persons}
         particles = [tuple(map(after.__getitem__, particle)) for particle in belief.particles]
         gains = [sum(person.gain for person in particle) for particle in particles]
@@ -83,19 +83,19 @@ class OnlineFilter:
         kept, weights = self._thinned(weights)
         particles = self._remembered([particles[index] for index in kept], step)
         undecided = (*belief.undecided, *((step.time, track) for track in step.born))
-        return Belief(particles, weights, advance.stranger, undecided, errand_ends)
+        return Belief(particles, weights, advance.newcomer, undecided, errand_ends)
 
     def _with_owner(
         self, particles: list[Particle], weights: np.ndarray, track: int, step: Step, advance: Advance
     ) -> tuple[list[Particle], np.ndarray]:
-        """Each particle branches, giving the new track to each of its persons in turn and to a stranger."""
-        candidates = [(*particle, advance.stranger) for particle in particles]
+        """Each particle branches, giving the new track to each of its persons in turn and to a newcomer."""
+        candidates = [(*particle, advance.newcomer) for particle in particles]
         owning = {person: advance.also(person, track) for person in dict.fromkeys(chain(*candidates))}
         gains = {person: owner.gain - person.gain for person, owner in owning.items()}
         counts = [len(each) for each in candidates]
         ends = np.cumsum(counts)
         ways = np.full(ends[-1], float(track not in step.names))
-        ways[ends - 1] = [self._model.strangers_for(track, (p.key for p in each), step) for each in particles]
+        ways[ends - 1] = [self._model.newcomers_for(track, (p.key for p in each), step) for each in particles]
         with np.errstate(divide="ignore"):
             priors = np.log(np.repeat(weights, counts) * ways)
         kept, weights = self._thinned(normalised(priors + list(map(gains.__getitem__, chain(*candidates)))))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from vidtrack.reasoning.identities.floor_plan import FloorPlan, Shares
 from vidtrack.reasoning.identities.following import Stretch
-from vidtrack.reasoning.identities.sightings import Census, Sighting, Trail
+from vidtrack.reasoning.identities.tracklets import Census, Tracklet, Trail
 from vidtrack.records import Result, Size, Track
 from vidtrack.settings.identities import IdentitySettings
 
@@ -33,7 +33,7 @@ class Step:
     start: bool
     born: tuple[int, ...]
     present: Mapping[int, Presence]
-    sightings: Mapping[int, Sighting]  # of each track that may yet change
+    tracklets: Mapping[int, Tracklet]  # of each track that may yet change
     names: Mapping[int, str]  # by key; a named track is a first track
     told: Mapping[int, str]  # by key: the region of a new goal
 
@@ -85,33 +85,33 @@ class Preprocessor:
         strong = stretch.last.confidence >= self._settings.least_confidence
         # Being hidden by another lowers a track's confidence, but is no reason to doubt that it is there.
         vouched = (
-            stretch.last.parent is not None and self._last is not None and number in self._last.sightings
+            stretch.last.parent is not None and self._last is not None and number in self._last.tracklets
         )
         return time - stretch.mentioned < self._settings.step and (strong or vouched)
 
     def preview(self, time: float) -> Step:
         """The step that would be taken if one were due now."""
-        admitted = self._last.sightings if self._last else {}
+        admitted = self._last.tracklets if self._last else {}
         present = {n: presence for n in self._stretches if (presence := self._presence(n, time))}
-        sightings = {
-            number: stretch.trail.sighting(self._census.surroundings)
+        tracklets = {
+            number: stretch.trail.tracklet(self._census.surroundings)
             for number, stretch in self._stretches.items()
             if number in admitted or number in present
         }
-        waiting = self._stretches.keys() - sightings.keys()
+        waiting = self._stretches.keys() - tracklets.keys()
         return Step(
             time=time,
             start=self._last is None,
-            born=tuple(number for number in sightings if number not in admitted),
+            born=tuple(number for number in tracklets if number not in admitted),
             present=present,
-            sightings=sightings,
+            tracklets=tracklets,
             names=dict(self.names),
             told={key: region for when, key, region in self._goals if when <= time and key not in waiting},
         )
 
     def _take_step(self, time: float) -> Step:
         step = self._last = self.preview(time)
-        self._census.learn([step.sightings[n] for n, presence in step.present.items() if presence.active])
+        self._census.learn([step.tracklets[n] for n, presence in step.present.items() if presence.active])
         self._goals = [goal for goal in self._goals if goal.time > time or goal.key not in step.told]
         self._stretches = {
             number: stretch
@@ -139,7 +139,7 @@ class Preprocessor:
     def _presence(self, number: int, time: float) -> Presence | None:
         stretch, plan, last = self._stretches[number], self._plan, self._last
         if self.is_active(number, time):
-            emerged = None if last and number in last.sightings else plan.gateway(stretch.first, self._size)
+            emerged = None if last and number in last.tracklets else plan.gateway(stretch.first, self._size)
             return Presence(True, plan.shares(stretch.last, self._size), emerged)
         if last and last.present.get(number, Presence()).active:
             return Presence(vanished=plan.gateway(stretch.last, self._size))

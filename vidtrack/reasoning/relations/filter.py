@@ -91,7 +91,7 @@ class RelationalFilter:
             return
         rows = objects.rows(pairs.ids)
         pairs.sample_activities(seconds)
-        pairs.move_and_weigh(objects.sightings(rows), seconds)
+        pairs.move_and_weigh(objects.measurements(rows), seconds)
         self._place_the_unseen(rows)
         cues = objects.cues(rows)
         pairs.sample_relations(cues, seconds)
@@ -132,7 +132,7 @@ class RelationalFilter:
 
 def _neighbouring_rows(table: np.ndarray, neighbours: int, reach: float) -> np.ndarray:
     """(pair, 2) rising rows, of objects whose velocity is known."""
-    ready = np.flatnonzero(table["sightings"] >= 2)
+    ready = np.flatnonzero(table["hits"] >= 2)
     if len(ready) < 2:
         return np.zeros((0, 2), np.int64)
     near = nearest(table["state"][ready, 0], min(neighbours + 1, len(ready)), reach)

@@ -42,8 +42,8 @@ def in_formation(
     """Forecasts drawn towards their usual offsets; noise would let two who walk abreast turn about."""
     pulls, weights = np.zeros_like(places), np.zeros((len(places), 1))
     for a, b, bond, offset, _ in companions:
-        doubt = variances[a] + variances[b]
-        weight = bond * doubt / (doubt + _slack(model) ** 2)
+        variance = variances[a] + variances[b]
+        weight = bond * variance / (variance + _slack(model) ** 2)
         pull = weight * (offset[0] - places[a] + places[b]) / 2
         pulls[[a, b]] += pull, -pull
         weights[[a, b]] += weight

@@ -29,7 +29,7 @@ class Dynamics(NamedTuple):
     pace: float
 
 
-class Sightings(NamedTuple):
+class Measurements(NamedTuple):
     """What one step saw of the two objects of each pair."""
 
     places: np.ndarray  # (pair, object, axis)
@@ -152,7 +152,7 @@ def advance(
     slots: np.ndarray,
     phases: np.ndarray,
     firsts: np.ndarray,
-    seen: Sightings,
+    seen: Measurements,
     seconds: np.ndarray,
     dynamics: Dynamics,
 ) -> np.ndarray:

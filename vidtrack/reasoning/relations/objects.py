@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vidtrack.reasoning.relations.model import CUES, RelationModel
-from vidtrack.reasoning.relations.motion import Sightings, advance, dynamics_of
+from vidtrack.reasoning.relations.motion import Measurements, advance, dynamics_of
 from vidtrack.reasoning.relations.transitions import cues_of
 from vidtrack.records import Point
 
@@ -19,7 +19,7 @@ _RECORD = np.dtype(
     [
         ("id", np.int64),
         ("kind", np.int64),
-        ("sightings", np.int64),
+        ("hits", np.int64),  # how many observations it has had
         ("seen_at", float, 2),  # the times of the last observation and the one before
         ("seen_in", float, (2, 2)),  # and their places
         ("jitter", float),  # the mean error of an observation
@@ -73,7 +73,7 @@ class Objects:
         table["state"] = table["alone"] = means
         table["covariance"] = table["alone_covariance"] = covariances
         memory = np.maximum(
-            seconds / (_COURSE_STEPS * self._model.step), 1 / np.maximum(table["sightings"] - 1, 1)
+            seconds / (_COURSE_STEPS * self._model.step), 1 / np.maximum(table["hits"] - 1, 1)
         )
         seen = np.isfinite(table["variance"])
         table["course"] += (np.minimum(memory, 1) * seen)[:, None] * (means[:, 1] - table["course"])
@@ -81,8 +81,8 @@ class Objects:
             table = np.concatenate([table, *(self._newcomer(one, observations[one]) for one in new)])
             self.table = table[np.argsort(table["id"])]
 
-    def sightings(self, rows: np.ndarray) -> Sightings:
-        return Sightings(self.table["place"][rows], self.table["variance"][rows], self.table["kind"][rows])
+    def measurements(self, rows: np.ndarray) -> Measurements:
+        return Measurements(self.table["place"][rows], self.table["variance"][rows], self.table["kind"][rows])
 
     def cues(self, rows: np.ndarray) -> np.ndarray:
         cues = cues_of(self.table["state"][rows], self.table["course"][rows], self._model.pace)
@@ -125,7 +125,7 @@ class Objects:
         means, covariances = (part[:, None].copy() for part in self.joint(twice, prefix))
         alone = np.zeros((len(rows), 1), np.int64)
         spans = np.full(len(rows), seconds)
-        seen = self.sightings(twice)
+        seen = self.measurements(twice)
         if not seeing:
             seen.variances[:] = np.inf
         advance(means, covariances, np.arange(len(rows)), alone, alone, seen, spans, self._dynamics)
@@ -135,7 +135,7 @@ class Objects:
         """From how far the middle one of three observations lies off the line between the others."""
         table, model = self.table, self._model
         (middle, oldest), before = table["seen_at"][rows].T, table["seen_in"][rows]
-        usable = (table["sightings"][rows] >= 2) & (times - oldest <= 6 * model.step)
+        usable = (table["hits"][rows] >= 2) & (times - oldest <= 6 * model.step)
         if usable.any():
             share = ((middle - oldest) / (times - oldest))[:, None]
             off = before[:, 0] - (1 - share) * before[:, 1] - share * places
@@ -143,16 +143,16 @@ class Objects:
             errors = (np.hypot(*off.T) / (1.25 * np.hypot(1, np.hypot(share, 1 - share))[:, 0]))[usable]
             jitter = table["jitter"][rows[usable]]
             errors = np.minimum(errors, 4 * np.maximum(jitter, model.noise))
-            memory = np.minimum(table["sightings"][rows[usable]] + 2, _NOISE_MEMORY)
+            memory = np.minimum(table["hits"][rows[usable]] + 2, _NOISE_MEMORY)
             table["jitter"][rows[usable]] += (errors - jitter) / memory
             self._usual_jitter += (errors.mean() - self._usual_jitter) / _NOISE_MEMORY
         table["seen_at"][rows] = np.stack([times, middle], axis=1)
         table["seen_in"][rows] = np.stack([places, before[:, 0]], axis=1)
-        table["sightings"][rows] += 1
+        table["hits"][rows] += 1
 
     def _newcomer(self, identity: int, observation: Observation) -> np.ndarray:
         row = np.zeros(1, _RECORD)
-        row["id"], row["kind"], row["sightings"] = identity, self._model.kind_index(observation.kind), 1
+        row["id"], row["kind"], row["hits"] = identity, self._model.kind_index(observation.kind), 1
         row["seen_at"], row["seen_in"] = observation.time, observation.place
         row["jitter"], row["place"] = self._usual_jitter, observation.place
         row["variance"] = variance = max(self._usual_jitter, self._model.noise) ** 2

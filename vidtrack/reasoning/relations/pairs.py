@@ -7,7 +7,7 @@ relation: which of the two has the first role.
 import numpy as np
 
 from vidtrack.reasoning.relations.model import RelationModel
-from vidtrack.reasoning.relations.motion import Sightings, advance, dynamics_of
+from vidtrack.reasoning.relations.motion import Measurements, advance, dynamics_of
 from vidtrack.reasoning.relations.transitions import Transitions
 from vidtrack.reasoning.resampling import effective_count, normalised, residual_resample
 
@@ -59,7 +59,7 @@ class Pairs:
         self._phases = self._draw(chances[self._each, self._firsts, self._phases])
         self._ages += seconds
 
-    def move_and_weigh(self, seen: Sightings, seconds: float) -> None:
+    def move_and_weigh(self, seen: Measurements, seconds: float) -> None:
         """Each particle predicts as its phase and roles say, and is weighted by the observations alone."""
         spans = np.full(len(self.ids), seconds)
         log_density = advance(

@@ -21,7 +21,7 @@ from vidtrack.settings.relations import RelationSettings
 
 _GATE = 4.0  # standard deviations around a lost object
 _WATCHED_STEPS = 5  # before a piece is settled, for each lost object that it may be
-_FEWEST_SIGHTINGS = 3  # a piece that ends with fewer was clutter
+_FEWEST_HITS = 3  # a piece that ends with fewer was clutter
 
 
 class Labeller:
@@ -84,7 +84,7 @@ class Labeller:
     def _recognise(self) -> None:
         """Decide which lost object, if any, each young piece stands for."""
         table, unseen = self._filter.objects.table, self._filter.lost()
-        for piece in table["id"][unseen & (table["sightings"] < _FEWEST_SIGHTINGS)].tolist():
+        for piece in table["id"][unseen & (table["hits"] < _FEWEST_HITS)].tolist():
             self._stands_for.pop(piece, None)
             self._filter.remove(piece)
         for piece in self._births.keys() - set(table["id"][~unseen].tolist()):

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field
 
 from vidtrack.reasoning.routines.model import UNUSUAL
 from vidtrack.reasoning.routines.paths import FORGET_AFTER, Walk
-from vidtrack.reasoning.routines.places import sightings
+from vidtrack.reasoning.routines.places import observations_in
 from vidtrack.scene import Scene
 from vidtrack.scene.parts import Name
 from vidtrack.settings.section import Section
@@ -63,7 +63,7 @@ def read_walks(tracks: Path, labels: Path | None, scene: Scene, fps: float | Non
     names: dict[int, str] = {}
     for result in read_tracks(tracks, fps=fps):
         names |= {event.ids[0]: event.details["name"] for event in result.events if "name" in event.details}
-        for number, point in sightings(result, scene).items():
+        for number, point in observations_in(result, scene).items():
             rows[number].append((result.time, *point))
     paths = {_plain_id(names.get(number, str(number))): np.array(path) for number, path in rows.items()}
     unlabelled = {name: np.ones(len(path), bool) for name, path in paths.items()}

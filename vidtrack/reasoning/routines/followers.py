@@ -1,4 +1,4 @@
-"""Feeds sightings, which come at any rate, to the filters, which advance in ticks."""
+"""Feeds observations, which come at any rate, to the filters, which advance in ticks."""
 
 from collections import deque
 from collections.abc import Mapping
@@ -61,7 +61,7 @@ class ByIdentity:
             self.followed[number] = Followed(number, self._grid.places(point), reading)
 
     def _catch_up(self, known: _Known, time: float, point: Point) -> bool:
-        """Run the ticks since the last sighting. Returns whether there were any."""
+        """Run the ticks since the last observation. Returns whether there were any."""
         due, gap = int((time - known.ticked) / self._tick + _EARLY), time - known.seen
         if due > 0 and gap > longest_bridge(self._tick):
             for _ in range(min(due - 1, _MOST_UNSEEN_TICKS)):

@@ -20,7 +20,7 @@ _EXCURSION = 3.0  # cells; going no further from a landmark and coming back is s
 
 
 class Walk(NamedTuple):
-    """One person's sightings, in the scene's units."""
+    """One person's observations, in the scene's units."""
 
     times: np.ndarray
     points: np.ndarray
@@ -52,7 +52,7 @@ class _Visit(NamedTuple):
 
 
 def longest_bridge(tick: float) -> float:
-    """The most seconds between two sightings that are joined by a straight line."""
+    """The most seconds between two observations that are joined by a straight line."""
     return max(2.0, 2 * tick)
 
 

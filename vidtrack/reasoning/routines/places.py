@@ -8,7 +8,7 @@ from vidtrack.records import NO_BOX, Point, Result, State, Track
 from vidtrack.scene import Scene
 
 
-def sightings(result: Result, scene: Scene) -> dict[int, Point]:
+def observations_in(result: Result, scene: Scene) -> dict[int, Point]:
     """By id. A hidden track's place is only an estimate, so it is left out."""
     seen = (track for track in result.tracks if track.state is not State.OCCLUDED)
     points = {track.id: scene.locate(_on_floor(track, scene), result.size) for track in seen}

@@ -9,7 +9,7 @@ import numpy as np
 from vidtrack.reasoning.routines.followers import ByAssociation, ByIdentity, Followed
 from vidtrack.reasoning.routines.hierarchy import Hierarchy
 from vidtrack.reasoning.routines.model import UNUSUAL, load_model, scene_for
-from vidtrack.reasoning.routines.places import sightings
+from vidtrack.reasoning.routines.places import observations_in
 from vidtrack.records import Event, Result, Routine
 from vidtrack.scene import Scene
 from vidtrack.settings.routines import RoutineSettings
@@ -39,7 +39,7 @@ class RoutineReasoner:
         self._announced: dict[int, _Announced] = {}  # by person
 
     def process(self, result: Result) -> Result:
-        self._follower.advance(result, sightings(result, self._scene))
+        self._follower.advance(result, observations_in(result, self._scene))
         followed = self._follower.followed
         for person in self._announced.keys() - {each.person for each in followed.values()}:
             del self._announced[person]

@@ -75,9 +75,9 @@ class Agreement:
 
 def fit_transitions(model: RelationModel, examples: np.ndarray) -> Changes:
     # A pair whose cues are never in doubt teaches nothing, and most pairs are such.
-    doubt = (normalised(Transitions(model).scores(own_cues(examples))) * ~examples["allowed"]).sum(axis=1)
+    wrong = (normalised(Transitions(model).scores(own_cues(examples))) * ~examples["allowed"]).sum(axis=1)
     pair = np.cumsum(~examples["continues"])
-    loss = Agreement(model, examples[np.isin(pair, pair[doubt > 0.003])])
+    loss = Agreement(model, examples[np.isin(pair, pair[wrong > 0.003])])
     bounds, options = [(-4, 4)] * loss.count, {"ftol": 1e-4}
     found = minimize(loss, np.zeros(loss.count), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
     return loss.changes(found.x)

@@ -83,7 +83,7 @@ def _steps(model: RelationModel, results: Sequence[Result], *, labelled: bool) -
         rows = running.objects.rows(running.pairs.ids)
         step: np.ndarray = np.zeros(len(rows), steps[0].dtype)
         step["ids"], step["step"], step["time"] = running.pairs.ids, len(steps), result.time
-        step["places"], step["variances"], step["kinds"] = running.objects.sightings(rows)
+        step["places"], step["variances"], step["kinds"] = running.objects.measurements(rows)
         step["mean"], step["covariance"] = running.objects.joint(rows)
         step["cues"] = running.objects.cues(rows)
         step["labelled"], step["first"] = labelled, -1

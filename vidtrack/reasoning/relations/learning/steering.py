@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 
 from vidtrack.reasoning.relations.learning.examples import Changes, stretch_starts, well_shown
 from vidtrack.reasoning.relations.model import Phase, RelationModel, Steering
-from vidtrack.reasoning.relations.motion import Sightings, advance, dynamics_of
+from vidtrack.reasoning.relations.motion import Measurements, advance, dynamics_of
 
 _PRIOR = 10.0  # the cost, in log likelihood, of scaling a term by e
 
@@ -18,7 +18,7 @@ def log_densities(
     """How well a Kalman filter that stays in one phase predicts each example that continues a stretch."""
     means, covariances = (examples[name][~continues][:, None].copy() for name in ("mean", "covariance"))
     slots = (np.cumsum(~continues) - 1)[continues]
-    seen = Sightings(*(examples[name][continues] for name in Sightings._fields))
+    seen = Measurements(*(examples[name][continues] for name in Measurements._fields))
     firsts, seconds = examples["first"][continues].reshape(-1, 1), examples["seconds"][continues]
     phases = np.full_like(firsts, phase)
     return advance(means, covariances, slots, phases, firsts, seen, seconds, dynamics_of(model))[:, 0]

@@ -38,7 +38,7 @@ class Surroundings(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Sighting:
+class Tracklet:
     """A track as far as it has been seen."""
 
     track: int
@@ -61,7 +61,7 @@ class Census:
         self.surroundings = Surroundings(_USUAL_CONTRAST, 1.0)
         self._contrast, self._steps = _USUAL_CONTRAST, _CONTRAST_PRIOR
 
-    def learn(self, together: Sequence[Sighting]) -> None:
+    def learn(self, together: Sequence[Tracklet]) -> None:
         colours = [each.colours for each in together if each.colours is not None]
         if distances := [colour_distance(*pair) for pair in combinations(colours, 2)]:
             self._steps = min(self._steps + 1, _CENSUS_MEMORY)
@@ -106,10 +106,10 @@ class Trail:
             return 0.0
         return colour_distance(np.sqrt(self._histogram), np.sqrt(track.appearance))
 
-    def sighting(self, surroundings: Surroundings) -> Sighting:
+    def tracklet(self, surroundings: Surroundings) -> Tracklet:
         colours = None if self._histogram is None else np.sqrt(self._histogram / self._histogram.sum())
         first = self._first or self._motion_at(0)
-        return Sighting(self.number, first, self._motion_at(-1), colours, self._colour_seconds, surroundings)
+        return Tracklet(self.number, first, self._motion_at(-1), colours, self._colour_seconds, surroundings)
 
     def _add_colours(self, track: Track, histogram: np.ndarray, seconds: float) -> None:
         seconds *= _MERGED_VIEW if track.state in (State.OVERLAPER, State.OCCLUDED) else 1

@@ -13,6 +13,8 @@ from vidtrack.classification.classifier import KindClassifier
 from vidtrack.detection import priming
 from vidtrack.detection.subtractor import Subtractor
 from vidtrack.detector_check import Blob, DetectorCheck
+from vidtrack.neural.detections import Detections
+from vidtrack.neural.detector import neural_detector
 from vidtrack.reasoning.chain import Reasoning
 from vidtrack.records import Detector, Frame, Picture, Result
 from vidtrack.scene import Scene
@@ -41,10 +43,12 @@ class Pipeline:
         *,
         scene: Scene | None = None,
         detector: Detector | None = None,
+        live: bool = False,
     ) -> None:
         self.settings, self.scene = settings or Settings(), scene or Scene()
         self.stopwatch = Stopwatch()
         self._detector, self.detector_check = detector, DetectorCheck(detector)
+        self._neural, self._live = neural_detector(self.settings.detector, replaced=bool(detector)), live
         self._subtractor: Subtractor | None = None
         self._samples: list[np.ndarray] = []
         self._tracker = Tracker(self.settings.tracking, self.scene)
@@ -59,12 +63,15 @@ class Pipeline:
 
     def run(self, source: Source, keep_pictures: bool = True) -> Generator[Result, None, None]:
         """A result for each frame. On a recording, later frames are used to improve them."""
+        self._live |= source.live
         causal = self.settings.tracking.causal or source.live
         if not causal and not self._detector:
             with self.stopwatch("priming"):
                 samples = read_ahead(source.samples(priming.PICTURES, priming.SECONDS), 4)
                 self._samples = list(map(self._reduced, samples))
-        with closing(self._frames(source, whole=keep_pictures or bool(self._detector))) as frames:
+        with closing(
+            self._frames(source, whole=keep_pictures or bool(self._detector or self._neural))
+        ) as frames:
             snapshots: Iterator[Snapshot] = (self._track(frame, keep_pictures) for frame in frames)
             if not causal and not keep_pictures:
                 # The later stages take half as long when their code stays in the processor's cache.
@@ -80,6 +87,8 @@ class Pipeline:
         """Change the settings or the scene from the next frame on."""
         if settings and settings.detection != self.settings.detection:
             self.relearn()
+        if settings and settings.detector != self.settings.detector:
+            self._neural = neural_detector(settings.detector, replaced=bool(self._detector))
         self.settings, self.scene = settings or self.settings, scene or self.scene
         self._tracker.settings, self._tracker.scene = self.settings.tracking, self.scene
         self._tracker.with_appearance = self.settings.identities.enabled
@@ -102,13 +111,21 @@ class Pipeline:
             with self.stopwatch("detection"):
                 subtractor = self._subtractor_for(picture, frame.time)
                 foreground = subtractor.find(picture, frame.time)
+            detections = self._detect(frame, picture, moving=bool(foreground.areas))
+            blobs = detections.named if detections else ()
             with self.stopwatch("tracking"):
-                estimates = self._tracker.step(frame, picture, foreground)
+                estimates = self._tracker.step(frame, picture, foreground, detections)
             with self.stopwatch("learning"):
                 subtractor.learn(mask := foreground.mask, self._tracker.shielded(), frame.time)
         self._kinds.see(frame, picture, blobs)
         kept = frame if keep_picture else None
         return Snapshot(frame.number, frame.time, frame.picture.size, estimates, kept, mask)
+
+    def _detect(self, frame: Frame, picture: np.ndarray, moving: bool) -> Detections | None:
+        if self._neural is None:
+            return None
+        with self.stopwatch("detector"):
+            return self._neural.step(frame, picture[0], moving, self._tracker.fuser.interests, self._live)
 
     def _report(self, snapshot: Snapshot) -> Result:
         with self.stopwatch("states"):

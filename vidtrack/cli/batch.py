@@ -58,6 +58,7 @@ def batch(
     duration: track.Duration = None,
     fps: track.Fps = None,
     causal: options.Causal = False,
+    detector: options.Detector = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
     clips: track.Clips = False,
     clock: track.ClockTime = None,
@@ -73,12 +74,20 @@ def batch(
     from vidtrack.batch.run import Batch
     from vidtrack.batch.sources import Search
     from vidtrack.job import JobOptions
+    from vidtrack.neural.locating import with_detector_at_hand
     from vidtrack.scene import Scene, load_scene
     from vidtrack.settings import chosen_settings
 
     recipe = Recipe(
-        chosen_settings(
-            settings, relations=relations, identities=identities, routines=routines, causal=causal
+        with_detector_at_hand(
+            chosen_settings(
+                settings,
+                relations=relations,
+                identities=identities,
+                routines=routines,
+                causal=causal,
+                detector=detector,
+            )
         ),
         load_scene(scene) if scene else Scene(),
         JobOptions(

@@ -20,3 +20,9 @@ Routines = Annotated[
     Path | None, typer.Option("--routines", metavar="MODEL", help="Recognise the routines of this model.")
 ]
 Causal = Annotated[bool, typer.Option("--causal", help="Use no later frames, exactly as on a live camera.")]
+Detector = Annotated[
+    str | None,
+    typer.Option(
+        "--detector", metavar="MODEL", help="Add a neural detector: an ONNX file, a folder or a hub id."
+    ),
+]

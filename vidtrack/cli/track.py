@@ -88,6 +88,7 @@ def track(
     clips: Clips = False,
     clock: ClockTime = None,
     timezone: TimeZone = None,
+    detector: options.Detector = None,
 ) -> None:
     """Track the moving objects in a recording or from a camera."""
     if not source and not show:
@@ -100,7 +101,12 @@ def track(
         from vidtrack.settings import chosen_settings
 
         chosen = chosen_settings(
-            settings, relations=relations, identities=identities, routines=routines, causal=causal
+            settings,
+            relations=relations,
+            identities=identities,
+            routines=routines,
+            causal=causal,
+            detector=detector,
         ).changed(stream=asked_of_webcam)
 
         from vidtrack.job import DEFAULT_FOLDER, Job, JobOptions

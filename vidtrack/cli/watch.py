@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from vidtrack.cli.imports import ignoring_current_folder
-from vidtrack.cli.options import Identities, Relations, Routines, SceneFile, SettingsFile
+from vidtrack.cli.options import Detector, Identities, Relations, Routines, SceneFile, SettingsFile
 from vidtrack.errors import InputError
 
 
@@ -44,6 +44,7 @@ def watch(
     relations: Relations = None,
     identities: Identities = False,
     routines: Routines = None,
+    detector: Detector = None,
     loop: Annotated[bool, typer.Option("--loop", help="Start a recording again when it ends.")] = False,
 ) -> None:
     """Monitor cameras: a web page with visits, live pictures and counts, and alerts."""
@@ -55,6 +56,7 @@ def watch(
         relations=relations,
         identities=identities or None,
         routines=routines,
+        detector=detector,
         loop=loop or None,
     )
     secrets = {key: os.environ.get(f"VIDTRACK_{key.upper()}") or None for key in ("password", "token")}

@@ -75,6 +75,7 @@ class CameraConfig(Section):
     relations: bool | None = None
     identities: bool = False
     routines: Path | None = None
+    detector: str | None = None
     loop: bool = False  # start a recording again when it ends
 
     @property
@@ -249,6 +250,8 @@ def _anchored(camera: CameraConfig, folder: Path) -> CameraConfig:
         for key in ("scene", "settings", "routines")
         if (path := getattr(camera, key))
     }
+    if camera.detector and (folder / camera.detector).exists():  # else it may be a hub id
+        paths["detector"] = str(folder / camera.detector)
     if camera.is_recording:
         paths["source"] = str(folder / Path(camera.source).expanduser())
     return camera.model_copy(update=paths)

@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 from pydantic import Field
 
 from vidtrack.settings.detection import DetectionSettings
+from vidtrack.settings.detector import DetectorSettings
 from vidtrack.settings.identities import IdentitySettings
 from vidtrack.settings.output import OutputSettings
 from vidtrack.settings.relations import RelationSettings
@@ -20,6 +21,7 @@ class Settings(Section):
     format: Literal[1] = 1
     seed: int = Field(default=0, ge=0)
     detection: DetectionSettings = Field(default_factory=DetectionSettings)
+    detector: DetectorSettings = Field(default_factory=DetectorSettings)
     tracking: TrackingSettings = Field(default_factory=TrackingSettings)
     relations: RelationSettings = Field(default_factory=RelationSettings)
     identities: IdentitySettings = Field(default_factory=IdentitySettings)
@@ -50,6 +52,7 @@ def chosen_settings(
     identities: bool = False,
     routines: Path | None = None,
     causal: bool = False,
+    detector: str | None = None,
 ) -> Settings:
     """The settings file, or the defaults, overridden by the flags that were given."""
     return (load_settings(path) if path else Settings()).changed(
@@ -57,4 +60,5 @@ def chosen_settings(
         identities={"enabled": True} if identities else {},
         routines={"model": routines} if routines else {},
         tracking={"causal": True} if causal else {},
+        detector={"model": detector} if detector else {},
     )

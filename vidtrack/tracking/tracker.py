@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vidtrack.detection.blobs import Bounds, Foreground
+from vidtrack.neural.detections import Detections
 from vidtrack.records import Blob, Frame, Size
 from vidtrack.scene import Scene
 from vidtrack.settings.tracking import TrackingSettings
@@ -13,6 +14,7 @@ from vidtrack.tracking.association import associate
 from vidtrack.tracking.deletion import delete
 from vidtrack.tracking.estimates import Estimate, estimates_of
 from vidtrack.tracking.existence import weigh_existence
+from vidtrack.tracking.fusion import Fusion
 from vidtrack.tracking.grouping import regroup
 from vidtrack.tracking.ignored import in_ignored_zone
 from vidtrack.tracking.initiation import initiate
@@ -37,6 +39,7 @@ class Tracker:
     model: Model = field(default_factory=shipped)
     associator: Part = associate
     initiator: Part = initiate
+    fuser: Fusion = field(default_factory=Fusion)
     grouper: Part = regroup
     updater: Part = update
     deleter: Part = delete
@@ -54,14 +57,23 @@ class Tracker:
         self._occlusions = Occlusions()
 
     def step(
-        self, frame: Frame, picture: np.ndarray, found: Foreground | Sequence[Blob]
+        self,
+        frame: Frame,
+        picture: np.ndarray,
+        found: Foreground | Sequence[Blob],
+        detections: Detections | None = None,
     ) -> dict[int, Estimate]:
         """The estimate of each target after this frame, by its serial."""
         if (frame.picture.size, picture.shape[1:]) != (self._size, self._luma.shape):
             self._start(frame.picture.size, picture.shape[1:])
         elapsed, self._time = min(max(frame.time - self._time, 0.0), LONGEST_STEP), frame.time
         targets, previous, self._luma = self.targets, self._luma, picture[0]
-        if not len(targets) and not len(found.areas if isinstance(found, Foreground) else found):
+        detected = detections and detections.current
+        if (
+            not detected
+            and not len(targets)
+            and not len(found.areas if isinstance(found, Foreground) else found)
+        ):
             return {}
         advance(targets, elapsed, picture.shape[1:], self.model.tunings)
         scan = self._measurer.measure(
@@ -69,6 +81,8 @@ class Tracker:
         )
         targets = self.associator(targets, scan)
         targets = self.initiator(targets, scan)
+        if detections:
+            targets = self.fuser(targets, scan, detections)
         self.targets = targets = self.grouper(targets, scan)
         self._number(targets)
         rivals = self._occlusions.update(targets, scan)

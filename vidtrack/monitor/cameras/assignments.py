@@ -1,6 +1,7 @@
 """What a camera's process is to do, read and checked before any is started."""
 
 from vidtrack.monitor.config import CameraConfig
+from vidtrack.neural.locating import with_detector_at_hand
 from vidtrack.scene import Scene
 from vidtrack.settings import Settings, chosen_settings, load_settings
 
@@ -11,8 +12,13 @@ def settings_for(camera: CameraConfig) -> Settings:
 
         open_video(camera.source).close()
     settings = chosen_settings(
-        camera.settings, relations=camera.relations, identities=camera.identities, routines=camera.routines
+        camera.settings,
+        relations=camera.relations,
+        identities=camera.identities,
+        routines=camera.routines,
+        detector=camera.detector,
     )
+    settings = with_detector_at_hand(settings)
     # The page says what the panel would, without covering the picture.
     if not (camera.settings and "panel" in load_settings(camera.settings).output.model_fields_set):
         settings = settings.changed(output={"panel": False})

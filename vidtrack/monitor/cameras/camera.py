@@ -30,7 +30,7 @@ class Camera:
 
     def __init__(self, task: Assignment, send: Callable[[object], None]) -> None:
         self._task, self._send = task, send
-        self._pipeline = Pipeline(task.settings, scene=task.in_use.scene)
+        self._pipeline = Pipeline(task.settings, scene=task.in_use.scene, live=True)
         self._view = View(task.settings.output, task.in_use.scene, task.clips.most_pixels)
         self._tally = Tally(send)
         self._visits = VisitLog(task.visits, self._snapshot, send)

@@ -1,0 +1,181 @@
+"""A neural detector's boxes as more evidence: they confirm, resize, part and refute targets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from vidtrack.neural.detections import Detection, Detections, Interest
+from vidtrack.neural.silence import Silence
+from vidtrack.overlap import boxes_of, overlaps, shares_inside
+from vidtrack.tracking.initiation import initiate
+from vidtrack.tracking.model import Hypotheses, Scorer
+from vidtrack.tracking.scan import MEASUREMENT, Measurement, Scan
+from vidtrack.tracking.targets import NONE, Target
+
+LEAST_OVERLAP = 0.3  # of a box with its target
+NESTED = 0.7  # the share of one box inside another that makes it a piece of that
+JUMP = 0.5  # a target that overlaps its box by less is moved there at once
+SURE = 0.45  # the confidence from which a box begins or reshapes a target
+FAINT = 0.35  # from which it keeps a target that has no foreground
+SURE_ALONE = 0.7  # from which it begins one without foreground
+PERSON_FILL, OTHER_FILL = 0.2, 0.5  # the least share of its box that a moving object's foreground fills
+AGREEING = 0.6  # the overlap from which a box and a lone blob are averaged
+SENIORITY = 0.3  # of overlap, added for a confirmed target, so that a box does not pass to a newcomer
+PULL = 0.5  # the share of the way to a new box that its target is moved, before the filter's own correction
+REAL, TRUSTED, WHOLE = (
+    2.5,
+    2.0,
+    6.0,
+)  # log-odds that a sure box gives its target, its edges, and its being one
+
+
+class Fusion:
+    """The part of the tracker that comes between initiation and grouping when there is a detector."""
+
+    def __init__(self) -> None:
+        self.interests: list[Interest] = []  # what the detector's schedule reads
+        self._silence = Silence()
+
+    def __call__(self, targets: np.ndarray, scan: Scan, detections: Detections) -> np.ndarray:
+        if not detections.current and not detections.search and not self._silence.doubts_any:
+            self.interests = _interests(targets, np.zeros(len(targets), bool))
+            return targets
+        usable = [found for found in detections.current if _within(scan.owners, found.box).size]
+        moving = [_is_moving(found, scan.owners) for found in usable]
+        rows = _matches(targets, usable, moving)
+        if detections.search:
+            self._silence.weigh(
+                _interests(targets, np.isin(np.arange(len(targets)), rows)), detections.search
+            )
+        targets, sure = _measure(targets, scan, usable, moving, rows)
+        self._absorb_pieces(targets, scan, sure)
+        self.interests = _interests(targets, sure)
+        _add_evidence(scan, sure, [self._silence.doubt(serial) for serial in targets["serial"].tolist()])
+        return targets
+
+    def _absorb_pieces(self, targets: np.ndarray, scan: Scan, sure: np.ndarray) -> None:
+        """What lies within a detected object is part of it, or else someone known who is hidden behind it."""
+        boxes, hosts = boxes_of(targets["box"]), np.flatnonzero(sure)
+        inside = shares_inside(boxes, boxes[hosts])
+        for row in np.flatnonzero((inside.max(axis=1, initial=0) > NESTED) & ~sure).tolist():
+            target, host = targets[row], targets[hosts[inside[row].argmax()]]
+            target["measurement"] = NONE
+            if not self._silence.was_found(target["serial"]):
+                target["absorbed_by"] = host["serial"] or NONE
+
+
+def _interests(targets: np.ndarray, detected: np.ndarray) -> list[Interest]:
+    visible = (targets["measurement"] != NONE) & ~targets["occluded"]
+    established = targets["confirmed"] & (targets["travel"] > 0.5)
+    columns = targets["serial"], boxes_of(targets["box"]), detected, visible, established
+    return [Interest(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+
+
+def _within(owners: np.ndarray, box: np.ndarray) -> np.ndarray:
+    left, top, width, height = box.tolist()
+    return owners[
+        max(round(top), 0) : max(round(top + height), 0), max(round(left), 0) : max(round(left + width), 0)
+    ]
+
+
+def _is_moving(found: Detection, owners: np.ndarray) -> bool:
+    inside = _within(owners, found.box)
+    return int(np.count_nonzero(inside)) > (PERSON_FILL if found.person else OTHER_FILL) * inside.size
+
+
+def _is_decisive(found: Detection, moving: bool) -> bool:
+    """A parked car is scenery, but someone who never moves is still someone."""
+    return not found.age and (
+        found.confidence >= SURE if moving else found.person and found.confidence >= SURE_ALONE
+    )
+
+
+def _matches(targets: np.ndarray, found: list[Detection], moving: list[bool]) -> np.ndarray:
+    """The row of each box's target, or NONE. A target may be a piece of its box, or a group that holds it."""
+    boxes, held = [one.box for one in found], boxes_of(targets["box"])
+    shared = overlaps(boxes, held)
+    nested = np.maximum(shares_inside(boxes, held), shares_inside(held, boxes).T) > NESTED
+    nested &= np.array(list(map(_is_decisive, found, moving)), bool)[:, None] & (
+        targets["measurement"] != NONE
+    )
+    fits = ((shared >= LEAST_OVERLAP) | (nested & (shared >= LEAST_OVERLAP / 3))) & (
+        targets["absorbed_by"] == 0
+    )
+    seniority = SENIORITY * np.minimum(targets["age"], 1) * targets["confirmed"]
+    gains = fits * (shared + seniority) * np.array([1 + one.confidence for one in found])[:, None]
+    rows = np.full(len(found), NONE)
+    for box, row in zip(*linear_sum_assignment(gains, maximize=True), strict=True):
+        rows[box] = row if gains[box, row] else NONE
+    return rows
+
+
+def _measure(
+    targets: np.ndarray, scan: Scan, found: list[Detection], moving: list[bool], rows: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Make the boxes their targets' measurements, and begin targets. Also returns which targets have one."""
+    first = len(scan.measurements)
+    measurements = np.zeros(first + len(rows) + len(targets), MEASUREMENT)  # blank rows stay last, for cuts
+    measurements[:first], scan.measurements = scan.measurements, measurements
+    replaced = []
+    for spare, (one, moves, row) in enumerate(zip(found, moving, rows.tolist(), strict=True), first):
+        own = NONE if row == NONE else targets["measurement"][row]
+        if not (
+            _is_decisive(one, moves) if row == NONE else one.confidence >= (FAINT if own == NONE else SURE)
+        ):
+            continue
+        replaced.append(index := spare if own == NONE else own)
+        _replace(measurements[index], index, one, _within(scan.owners, one.box))
+        if row != NONE:
+            _resize(targets[row], index, measurements["box"][index], one)
+    targets = initiate(targets, scan)
+    return targets, np.isin(targets["measurement"], replaced)
+
+
+def _replace(measurement: Measurement, index: int, found: Detection, owners: np.ndarray) -> None:
+    edges = np.concatenate([found.box[:2], found.box[:2] + found.box[2:]])
+    if not measurement["area"]:
+        measurement["bounds"], measurement["blob"] = edges, -1 - index
+    elif not measurement["shared"] and overlaps(found.box, boxes_of(measurement["box"]))[0, 0] > AGREEING:
+        edges = (edges + measurement["box"]) / 2
+    own = int(np.count_nonzero(owners == index + 1))
+    if own < PERSON_FILL * owners.size:  # its appearance is then learned from the middle of the box
+        height, width = owners.shape
+        middle = owners[height // 8 : height - height // 8, width // 4 : width - width // 4]
+        middle[...], own = index + 1, middle.size
+    measurement["box"], measurement["confidence"] = edges, found.confidence
+    measurement["area"] = measurement["visible"] = own
+
+
+def _resize(target: Target, index: int, edges: np.ndarray, found: Detection) -> None:
+    """The move is no motion, so it is kept from the filter's speed."""
+    target["measurement"] = index
+    if found.age or found.confidence < SURE:
+        return
+    jumps = not target["hits"] or overlaps(boxes_of(edges), boxes_of(target["box"]))[0, 0] < JUMP
+    target["stale"] |= jumps
+    edges = target["box"] = target["box"] + (1 if jumps else PULL) * (edges - target["box"])
+    target["mean"][:4] = *(edges[:2] + edges[2:]) / 2, *(edges[2:] - edges[:2])
+
+
+@dataclass
+class _Bounded:
+    """A scorer whose log-odds are held within bounds and added to, by each hypothesis's target."""
+
+    scorer: Scorer
+    terms: np.ndarray  # least, most and added for each target; the last row is for those made since
+
+    def __call__(self, hypotheses: Hypotheses) -> np.ndarray:
+        least, most, added = self.terms[np.minimum(hypotheses.subjects[:, 0], len(self.terms) - 1)].T
+        return np.minimum(np.maximum(self.scorer(hypotheses), least), most) + added
+
+
+def _add_evidence(scan: Scan, sure: np.ndarray, doubts: list[float]) -> None:
+    terms = np.tile([-np.inf, np.inf, 0.0], (3, len(sure) + 1, 1))
+    existence, grouping, edges = terms
+    rows = np.flatnonzero(sure)
+    existence[rows, 0], grouping[rows, 1], edges[rows, 0] = REAL, -WHOLE, TRUSTED
+    existence[:-1, 2] -= doubts
+    by_scorer = {"existence": existence, "joining": grouping, "parting": grouping, "edges": edges}
+    bounded: dict = {name: _Bounded(getattr(scan.scorers, name), terms) for name, terms in by_scorer.items()}
+    scan.scorers = scan.scorers._replace(**bounded)

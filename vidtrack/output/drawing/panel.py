@@ -1,15 +1,15 @@
 """The information panel: who is there, what they do, their pace and heading, and what just happened."""
 
+import math
 import textwrap
 from collections import deque
 
 import numpy as np
 
-from vidtrack.output.drawing.corner import QuietCorner
 from vidtrack.output.drawing.lettering import lettered, line_height, paste, shortened, type_size
 from vidtrack.output.drawing.palette import AMBER, GREY, RULE, SKY, WHITE, Colour, colour_of
 from vidtrack.output.drawing.wording import doing, headcount
-from vidtrack.records import Event, Result, State, Track
+from vidtrack.records import Box, Event, Result, State, Track
 
 _SHOW_THROUGH, _SHOW_THROUGH_OVER_OBJECT = 0.22, 0.5
 _REFRESH_SECONDS = 0.5  # figures that change faster than this cannot be read
@@ -21,6 +21,10 @@ _WIDTH, _ID, _STATE, _PACE, _HEADING = 14.4, 1.1, 3.4, 10.6, 13.9
 _LETTERS_A_LINE = 25
 _STATE_COLOURS = {State.OCCLUDED: AMBER, State.REAPPEAR: SKY}
 _HEADCOUNT_LETTERS = 20
+
+_MEMORY_SECONDS = 60.0
+_STAY_SECONDS = 30.0  # after a move
+_MARGIN_SECONDS = 2.5  # of objects covered: another corner must be this much better, and twice as good
 
 
 def clock(seconds: float) -> str:
@@ -145,3 +149,41 @@ class _Sheet:
 
     def _x(self, column: float) -> int:
         return round(column * self._size)
+
+
+class QuietCorner:
+    """Where the panel goes, so that it hides as little as it can without jumping about."""
+
+    def __init__(self) -> None:
+        self.place = 0, 0
+        self.covers_an_object = False
+        self._chosen = 0
+        self._covered_seconds = [0.0] * 4
+        self._time = math.inf
+        self._stay = 0.0
+
+    def choose(self, image: np.ndarray, panel: np.ndarray, result: Result, margin: int) -> None:
+        height, width = panel.shape[:2]
+        lefts, tops = (margin, image.shape[1] - width - margin), (margin, image.shape[0] - height - margin)
+        places = [(max(left, 0), max(top, 0)) for left in lefts for top in tops]
+        shrink = result.size[0] / image.shape[1] if result.size else 1.0
+        areas = [Box(*(side * shrink for side in (*place, width, height))) for place in places]
+        covered = [sum(_covers(area, track.box) for track in result.tracks) for area in areas]
+
+        elapsed, self._time = min(max(result.time - self._time, 0.0), 1.0), result.time
+        kept = math.exp(-elapsed / _MEMORY_SECONDS)
+        history = [
+            kept * past + elapsed * now for past, now in zip(self._covered_seconds, covered, strict=True)
+        ]
+        best = history.index(min(history))
+        self._stay -= elapsed
+        worth_it = not covered[best] and history[self._chosen] > 2 * history[best] + _MARGIN_SECONDS
+        if worth_it and self._stay <= 0:
+            self._chosen, self._stay = best, _STAY_SECONDS
+        self._covered_seconds = history
+        self.place, self.covers_an_object = places[self._chosen], covered[self._chosen] > 0
+
+
+def _covers(area: Box, box: Box) -> bool:
+    x, y = box.left + box.width / 2, box.top + box.height / 2
+    return 0 < x - area.left < area.width and 0 < y - area.top < area.height

@@ -3,14 +3,13 @@
 import json
 import threading
 from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, Self
 
 from vidtrack.clock_time.clock import Clock
-from vidtrack.output.folder import prepare_folder, writing
+from vidtrack.output.folder import cannot_write, prepare_folder, writing
 from vidtrack.output.results import rows
-from vidtrack.output.results.lines import LineFile
 from vidtrack.output.results.rows import event_object
 from vidtrack.output.results.summary import Tally
 from vidtrack.records import Event, Result
@@ -27,6 +26,42 @@ _HEADERS = {
 }
 TEXT_FILES = (*_HEADERS, "summary.json")
 _DRAFT_SECONDS = 0.5  # between rewrites of the relations that still go on
+
+
+class LineFile:
+    """A text file that ends with a whole line however the program stops. Nothing is buffered."""
+
+    def __init__(self, path: Path, header: str = "") -> None:
+        self._path = path
+        self._length = 0
+        self._has_draft = False
+        with writing(path):
+            self._file = path.open("wb", buffering=0)
+        self.append(header)
+
+    def append(self, lines: str, draft: str = "") -> None:
+        """Add `lines` for good, and after them `draft`, which the next call replaces."""
+        kept = lines.encode()
+        unwritten = kept + draft.encode()
+        try:
+            if self._has_draft:
+                self._cut_back()
+            while unwritten:
+                unwritten = unwritten[self._file.write(unwritten) :]
+        except OSError as error:
+            with suppress(OSError):
+                self._cut_back()
+            raise cannot_write(self._path, error) from None
+        self._length += len(kept)
+        self._has_draft = bool(draft)
+
+    def close(self) -> None:
+        with writing(self._path):
+            self._file.close()
+
+    def _cut_back(self) -> None:
+        self._file.seek(self._length)
+        self._file.truncate()
 
 
 class ResultFiles:

@@ -9,7 +9,7 @@ import psutil
 
 from benchmarks.measure import publish
 from benchmarks.watching import Watch, cpu_seconds
-from vidtrack.monitor.cameras.messages import TimedEvent, Visit, VisitObject, VisitPath
+from vidtrack.monitor.messages import TimedEvent, Visit, VisitObject, VisitPath
 from vidtrack.monitor.storage.database import Database
 from vidtrack.monitor.storage.events import EventStore
 from vidtrack.monitor.storage.visits import VisitStore

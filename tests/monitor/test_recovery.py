@@ -10,8 +10,8 @@ import pytest
 
 from benchmarks.watching import Watch, frames_in, until
 from vidtrack.monitor import service
-from vidtrack.monitor.cameras.messages import TimedEvent
 from vidtrack.monitor.config import WatchConfig
+from vidtrack.monitor.messages import TimedEvent
 from vidtrack.monitor.storage import database as database_module
 from vidtrack.monitor.storage import database_file
 from vidtrack.monitor.storage.database import Database

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from benchmarks.watching import frames_in
 from vidtrack.errors import InputError
-from vidtrack.monitor.cameras.messages import TimedEvent, Visit, VisitObject, VisitPath
 from vidtrack.monitor.config import StorageConfig
+from vidtrack.monitor.messages import TimedEvent, Visit, VisitObject, VisitPath
 from vidtrack.monitor.storage.clip_files import clip_name
 from vidtrack.monitor.storage.clips import ClipStore
 from vidtrack.monitor.storage.database import Database

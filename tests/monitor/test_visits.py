@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.monitor.scripts import NOW, Actor, visits_of
-from vidtrack.monitor.cameras.messages import Visit, VisitObject
+from vidtrack.monitor.messages import Visit, VisitObject
 from vidtrack.monitor.paths import TOLERANCE, first_meeting, thinned
 from vidtrack.monitor.storage.events import iso
 from vidtrack.monitor.storage.visits import VisitSelection, VisitStore

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Self
 
 from vidtrack.errors import InputError
+from vidtrack.monitor import messages
 from vidtrack.monitor.alerts.arming import Arming
 from vidtrack.monitor.alerts.checks import idle_rules, unknown_names
 from vidtrack.monitor.alerts.mqtt import Broker
 from vidtrack.monitor.alerts.outbox import Destination
 from vidtrack.monitor.alerts.rules import Alerts, destinations_of, routes_for
-from vidtrack.monitor.cameras import messages
 from vidtrack.monitor.cameras.fleet import Cameras, Fleet
 from vidtrack.monitor.cameras.supervisor import Supervisor
 from vidtrack.monitor.config import AlertRule, WatchConfig

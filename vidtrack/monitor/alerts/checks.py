@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from vidtrack.monitor.cameras.messages import Assignment
 from vidtrack.monitor.config import EVENT_TYPES, AlertRule
+from vidtrack.monitor.messages import Assignment
 from vidtrack.reasoning.zones.visits import counted_zones
 from vidtrack.text.messages import quoted, suggestion
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from vidtrack.monitor.cameras.messages import Visit, VisitObject
 from vidtrack.monitor.config import AlertRule
+from vidtrack.monitor.messages import Visit, VisitObject
 
 
 class Match(NamedTuple):

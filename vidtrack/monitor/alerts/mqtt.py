@@ -15,8 +15,8 @@ from paho.mqtt.reasoncodes import ReasonCode
 from vidtrack.errors import InputError
 from vidtrack.kinds import KINDS
 from vidtrack.monitor.alerts.discovery import announcements
-from vidtrack.monitor.cameras.messages import Status
 from vidtrack.monitor.config import MqttConfig, key_of
+from vidtrack.monitor.messages import Status
 from vidtrack.monitor.trouble import Trouble
 
 TIMEOUT = 10.0

@@ -11,8 +11,8 @@ from vidtrack.monitor.alerts.notifier import Notifier
 from vidtrack.monitor.alerts.outbox import GIVE_UP_AFTER, Alert, Destination, Outbox
 from vidtrack.monitor.alerts.webhook import Webhook
 from vidtrack.monitor.alerts.wording import sentence
-from vidtrack.monitor.cameras.messages import Visit, VisitObject
 from vidtrack.monitor.config import CAMERA_EVENTS, AlertRule
+from vidtrack.monitor.messages import Visit, VisitObject
 from vidtrack.monitor.storage.database import Database
 from vidtrack.monitor.storage.events import Json, iso, zone_of
 from vidtrack.monitor.storage.spool import Statement

@@ -9,14 +9,14 @@ from dataclasses import replace
 
 from vidtrack.errors import InputError
 from vidtrack.monitor.cameras.feed import Feed
-from vidtrack.monitor.cameras.messages import Assignment, CameraState, Jpeg, Status, TimedEvent
-from vidtrack.monitor.cameras.scene_in_use import SceneInUse
 from vidtrack.monitor.cameras.tally import Tally
-from vidtrack.monitor.cameras.view import View, jpeg
 from vidtrack.monitor.cameras.visits import VisitLog
+from vidtrack.monitor.messages import Assignment, CameraState, Jpeg, Status, TimedEvent
 from vidtrack.monitor.paths import fractions_of
 from vidtrack.monitor.recording.clip_writer import ClipWriter
 from vidtrack.monitor.recording.recorder import ClipRecorder
+from vidtrack.monitor.scene_in_use import SceneInUse
+from vidtrack.monitor.view import View, jpeg
 from vidtrack.output.results.rows import event_rows
 from vidtrack.pipeline import Pipeline
 from vidtrack.records import Box, Event, Frame, Result, Size, State

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from vidtrack.monitor.cameras.assignments import settings_for
-from vidtrack.monitor.cameras.messages import Assignment
 from vidtrack.monitor.cameras.registry import Registry
 from vidtrack.monitor.cameras.scene_file import SceneFile
 from vidtrack.monitor.cameras.supervisor import Supervisor
 from vidtrack.monitor.config import WatchConfig
+from vidtrack.monitor.messages import Assignment
 from vidtrack.monitor.worker import Worker
 
 LOOK_EVERY = 0.5  # seconds between looks at the scene files

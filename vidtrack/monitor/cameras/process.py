@@ -13,8 +13,8 @@ from queue import SimpleQueue
 from typing import NoReturn
 
 from vidtrack.monitor.cameras.link import Link
-from vidtrack.monitor.cameras.messages import Assignment, Failure, PictureRequest, Stop
-from vidtrack.monitor.cameras.scene_in_use import SceneInUse
+from vidtrack.monitor.messages import Assignment, Failure, PictureRequest, Stop
+from vidtrack.monitor.scene_in_use import SceneInUse
 from vidtrack.monitor.worker import cause_of
 
 HEARTBEAT = 1.0  # seconds

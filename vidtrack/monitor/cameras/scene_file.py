@@ -8,8 +8,8 @@ from pathlib import Path
 from vidtrack.errors import InputError
 from vidtrack.monitor.cameras.assignments import check_routines
 from vidtrack.monitor.cameras.registry import Entry, Registry, digest, source_digest
-from vidtrack.monitor.cameras.scene_in_use import SceneInUse
 from vidtrack.monitor.config import CameraConfig
+from vidtrack.monitor.scene_in_use import SceneInUse
 from vidtrack.monitor.trouble import log
 from vidtrack.records import Size
 from vidtrack.scene import Scene, load_scene

@@ -8,7 +8,8 @@ from concurrent.futures import Future
 from dataclasses import replace
 
 from vidtrack.monitor.cameras.link import Link
-from vidtrack.monitor.cameras.messages import (
+from vidtrack.monitor.cameras.process import start_process
+from vidtrack.monitor.messages import (
     Assignment,
     CameraGone,
     Failure,
@@ -18,8 +19,7 @@ from vidtrack.monitor.cameras.messages import (
     Stop,
     TimedEvent,
 )
-from vidtrack.monitor.cameras.process import start_process
-from vidtrack.monitor.cameras.scene_in_use import SceneInUse
+from vidtrack.monitor.scene_in_use import SceneInUse
 from vidtrack.monitor.trouble import Trouble
 from vidtrack.monitor.worker import Worker, cause_of
 from vidtrack.reasoning.zones.visits import counted_zones

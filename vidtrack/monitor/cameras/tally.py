@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from vidtrack.monitor.cameras.messages import HEAT_COLUMNS, HEAT_ROWS, Heat, TrackSummary
+from vidtrack.monitor.messages import HEAT_COLUMNS, HEAT_ROWS, Heat, TrackSummary
 from vidtrack.monitor.paths import foot_of
 from vidtrack.records import Point, Result, State, Track
 

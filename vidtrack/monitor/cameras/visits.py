@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
-from vidtrack.monitor.cameras.messages import Visit, VisitObject, VisitPath
 from vidtrack.monitor.config import VisitConfig
+from vidtrack.monitor.messages import Visit, VisitObject, VisitPath
 from vidtrack.monitor.paths import Waypoint, foot_of, fractions_of, thinned
 from vidtrack.records import Box, Event, Point, Result, Size, State, Track
 

@@ -16,11 +16,11 @@ import cv2
 import numpy as np
 
 from vidtrack.errors import InputError
-from vidtrack.monitor.cameras.messages import ClipEnded
-from vidtrack.monitor.cameras.view import jpeg
+from vidtrack.monitor.messages import ClipEnded
 from vidtrack.monitor.recording import boxes
 from vidtrack.monitor.recording.packet_writer import PacketWriter
 from vidtrack.monitor.recording.tape import Packet, Reel
+from vidtrack.monitor.view import jpeg
 from vidtrack.records import Size, Track
 from vidtrack.video.writer import VideoWriter
 

@@ -58,7 +58,7 @@ class Converter:
         return target
 
     def _encode(self, clip: Path, boxes: Path | None, target: Path) -> None:
-        from vidtrack.monitor.cameras.view import fitted
+        from vidtrack.monitor.view import fitted
         from vidtrack.output.drawing.overlay import Overlay
         from vidtrack.video.source import open_video
         from vidtrack.video.writer import VideoWriter

@@ -8,7 +8,7 @@ _IMPATIENT = StreamSettings(keyframe_timeout=20, frozen_after=0, give_up_after=0
 
 
 def first_picture(source: str) -> bytes:
-    from vidtrack.monitor.cameras.view import SNAPSHOT_PIXELS, jpeg, scaled
+    from vidtrack.monitor.view import SNAPSHOT_PIXELS, jpeg, scaled
     from vidtrack.video.source import open_video
 
     with open_video(source, settings=_IMPATIENT) as camera:

@@ -2,7 +2,7 @@
 
 import json
 
-from vidtrack.monitor.cameras.messages import HEAT_COLUMNS, HEAT_ROWS, Heat, TrackSummary
+from vidtrack.monitor.messages import HEAT_COLUMNS, HEAT_ROWS, Heat, TrackSummary
 from vidtrack.monitor.storage.database import Database
 from vidtrack.monitor.storage.events import Json, Selection, iso
 

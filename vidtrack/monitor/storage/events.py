@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from vidtrack.monitor.cameras.messages import TimedEvent
+from vidtrack.monitor.messages import TimedEvent
 from vidtrack.monitor.storage.database import Database
 from vidtrack.monitor.storage.schema import PERIOD
 from vidtrack.monitor.storage.spool import Statement

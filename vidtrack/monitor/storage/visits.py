@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from vidtrack.monitor.cameras.messages import Visit, VisitObject
+from vidtrack.monitor.messages import Visit, VisitObject
 from vidtrack.monitor.paths import bounds, first_meeting
 from vidtrack.monitor.storage.clip_files import parse_name
 from vidtrack.monitor.storage.database import Database

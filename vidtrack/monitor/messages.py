@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from vidtrack.monitor.cameras.scene_in_use import SceneInUse
 from vidtrack.monitor.config import CameraConfig, ClipConfig, VisitConfig
 from vidtrack.monitor.paths import Waypoint
+from vidtrack.monitor.scene_in_use import SceneInUse
 from vidtrack.records import Box, Size
 from vidtrack.settings import Settings
 

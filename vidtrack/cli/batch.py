@@ -74,7 +74,7 @@ def batch(
     from vidtrack.batch.run import Batch
     from vidtrack.batch.sources import Search
     from vidtrack.job import JobOptions
-    from vidtrack.neural.locating import with_detector_at_hand
+    from vidtrack.neural.preflight import with_detector_at_hand
     from vidtrack.scene import Scene, load_scene
     from vidtrack.settings import chosen_settings
 

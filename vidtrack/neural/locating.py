@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from vidtrack.errors import InputError
-from vidtrack.settings import Settings
 
 NEEDS_EXTRA = "the detector needs more packages; in the project's folder, run: pip install '.[detector]'"
 _HUB_ID = re.compile(r"\w[\w.-]*/\w[\w.-]*")
@@ -25,15 +24,6 @@ def model_file(model: str) -> Path:
     if _HUB_ID.fullmatch(model) and not model.lower().endswith((".onnx", ".pt")):
         return _downloaded(model)
     raise InputError(f"{model}: no such detector; give an ONNX file, a folder that holds one, or a hub id")
-
-
-def with_detector_at_hand(settings: Settings) -> Settings:
-    """For other processes to use: the detector is downloaded, checked and named by its absolute path."""
-    if not settings.detector.model:
-        return settings
-    from vidtrack.neural.network import Network
-
-    return settings.changed(detector={"model": str(Network(settings.detector.model).path.absolute())})
 
 
 def config_beside(file: Path, name: str) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """What a camera's process is to do, read and checked before any is started."""
 
 from vidtrack.monitor.config import CameraConfig
-from vidtrack.neural.locating import with_detector_at_hand
+from vidtrack.neural.preflight import with_detector_at_hand
 from vidtrack.scene import Scene
 from vidtrack.settings import Settings, chosen_settings, load_settings
 

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Self
 
 from vidtrack.errors import InputError
+from vidtrack.monitor import messages
 from vidtrack.monitor.alerts.arming import Arming
 from vidtrack.monitor.alerts.checks import idle_rules, unknown_names
 from vidtrack.monitor.alerts.mqtt import Broker
 from vidtrack.monitor.alerts.outbox import Destination
 from vidtrack.monitor.alerts.rules import Alerts, destinations_of, routes_for
-from vidtrack.monitor.cameras import messages
 from vidtrack.monitor.cameras.fleet import Cameras, Fleet
 from vidtrack.monitor.cameras.supervisor import Supervisor
 from vidtrack.monitor.config import AlertRule, WatchConfig
@@ -153,7 +153,7 @@ class Monitor:
     def _take(self, camera: Supervisor, message: object) -> None:
         name, armed = camera.name, self.arming.is_armed(camera.key)
         match message:
-            case messages.Sighting():
+            case messages.TimedEvent():
                 with self._in_order:  # a cursor would skip an event that was stored after a later one
                     event, storing = self.events.prepare(name, message)
                     self.alerts.take_event(event, message.clock, armed, storing)

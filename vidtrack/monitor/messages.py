@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from vidtrack.monitor.cameras.scene_in_use import SceneInUse
 from vidtrack.monitor.config import CameraConfig, ClipConfig, VisitConfig
 from vidtrack.monitor.paths import Waypoint
+from vidtrack.monitor.scene_in_use import SceneInUse
 from vidtrack.records import Box, Size
 from vidtrack.settings import Settings
 
@@ -62,7 +62,7 @@ class Status:
 
 
 @dataclass(frozen=True)
-class Sighting:
+class TimedEvent:
     event: dict[str, Any]  # as in events.jsonl
     clock: float
     clip: str | None = None

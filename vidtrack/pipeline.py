@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from vidtrack import rewinding
 from vidtrack.classification.classifier import KindClassifier
 from vidtrack.detection import priming
 from vidtrack.detection.subtractor import Subtractor
@@ -67,8 +68,7 @@ class Pipeline:
         causal = self.settings.tracking.causal or source.live
         if not causal and not self._detector:
             with self.stopwatch("priming"):
-                samples = read_ahead(source.samples(priming.PICTURES, priming.SECONDS), 4)
-                self._samples = list(map(self._reduced, samples))
+                self._prime(source)
         with closing(
             self._frames(source, whole=keep_pictures or bool(self._detector or self._neural))
         ) as frames:
@@ -98,6 +98,18 @@ class Pipeline:
     def identities(self) -> IdentityReasoner | None:
         """Where to tell the reasoning who is who and where they are heading; None while it is off."""
         return self._reasoning.identities
+
+    def _prime(self, source: Source) -> None:
+        """Learn the empty scene, the usual sizes and who is there at the start."""
+        samples = read_ahead(source.samples(priming.PICTURES, priming.SECONDS), 4)
+        self._samples = list(map(self._reduced, samples))
+        for frame in rewinding.rewound(source.opening(rewinding.SECONDS), self.settings.detection.pixels):
+            picture = self._reduced(frame.picture)
+            subtractor = self._subtractor_for(picture, frame.time)
+            foreground = subtractor.find(picture, frame.time)
+            self._tracker.step(frame, picture, foreground)
+            subtractor.learn(foreground.mask, self._tracker.shielded(), frame.time)
+        self._tracker.turn_round()
 
     def _track(self, frame: Frame, keep_picture: bool = True) -> Snapshot:
         picture, mask = self._reduced(frame.picture), None

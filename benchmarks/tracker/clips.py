@@ -5,6 +5,7 @@ import pickle
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import takewhile
 from typing import Self
 
 import cv2
@@ -43,6 +44,9 @@ class Clip:
     def samples(self, count: int, seconds: float) -> list[ReducedPicture]:
         last = np.count_nonzero(self.times <= seconds) - 1
         return [self._picture(i) for i in np.linspace(0, last, count).astype(int)]
+
+    def opening(self, seconds: float) -> Iterator[Frame]:
+        return takewhile(lambda frame: frame.time < seconds, self)
 
     def _picture(self, index: int) -> ReducedPicture:
         return ReducedPicture(self.size, np.ascontiguousarray(self.change(self.planes[self.order[index]])))

@@ -111,6 +111,9 @@ class Recorded:
     def __iter__(self):
         return iter(self._frames)
 
+    def opening(self, seconds):
+        return (frame for frame in self if frame.time < seconds)
+
     def samples(self, count, seconds):
         return [self._frames[i].picture for i in np.linspace(0, len(self._frames) - 1, count).astype(int)]
 

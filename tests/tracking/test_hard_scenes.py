@@ -214,12 +214,6 @@ def at_a_laptop(seed, leaves_at=np.inf):
     return effect
 
 
-SEEN_ONLY_IN_PART = pytest.mark.xfail(
-    reason="whoever sits there from the first frame is seen only in slivers"
-)
-
-
-@SEEN_ONLY_IN_PART
 @pytest.mark.parametrize(("seed", "fps"), [(0, 15), (2, 30), (4, 10)])
 def test_someone_at_a_laptop_settles_to_one_steady_track(seed, fps):
     story = watch(film([], 20, at_a_laptop(seed), fps=fps))
@@ -229,7 +223,6 @@ def test_someone_at_a_laptop_settles_to_one_steady_track(seed, fps):
     assert len(story.tracks) <= 2
 
 
-@SEEN_ONLY_IN_PART
 def test_the_track_at_a_laptop_ends_when_they_leave():
     story = watch(film([], 20, at_a_laptop(0, leaves_at=10)))
     assert story.at(9).tracks

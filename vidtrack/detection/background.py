@@ -130,6 +130,13 @@ class Background:
             self.support.ravel()[where] = self._still.ravel()[where]
             self._candidate.ravel()[where] = self._shade.ravel()[where] = 0
 
+    def paint_out(self, shape: np.ndarray) -> None:
+        """Replace an object that the mean holds by a guess at what lies behind it."""
+        hidden = cv2.dilate(shape, _RIM)
+        for plane in self.mean:
+            plane[hidden > 0] = cv2.mean(plane, cv2.dilate(hidden, _RIM) & ~hidden)[0]
+        self.variance[:, hidden > 0], self.support[hidden > 0] = FIRST_VARIANCE, PRIMED_SECONDS
+
     def expected(self) -> np.ndarray:
         """The empty scene in the present light."""
         return relit(self.mean, self.light)

@@ -8,6 +8,7 @@ import numpy as np
 from vidtrack.detection.background import Background
 from vidtrack.detection.blobs import Bounds, Foreground, find_blobs
 from vidtrack.detection.priming import empty_scene
+from vidtrack.detection.seated import SeatedSearch
 from vidtrack.detection.shadows import fade_soft_shadows
 from vidtrack.detection.shake import STEADY, Landmarks, Shift, shifted, undoing
 from vidtrack.settings.detection import DetectionSettings
@@ -42,6 +43,7 @@ class Subtractor:
         self.background = background
         self._covered = np.zeros(self.shape[1:], np.uint8)
         self._landmarks = Landmarks(background.mean[0])
+        self._seated = SeatedSearch(background.luma(), time)
         self._shift = STEADY
         self._view: Shift | None = STEADY
         self._started = self._updated = self._surveyed = self._view_since = time
@@ -79,6 +81,10 @@ class Subtractor:
         self._covered = near & boxes
         self.background.update(mask, near, boxes, min(time - self._updated, 1.0))
         self._updated = time
+        if self._seated.is_due(time):
+            shape = self._seated.look(self._picture[0], self.background.luma(), mask, time)
+            if shape is not None:
+                self.background.paint_out(shape)
         if time - self._surveyed > LANDMARKS_EVERY:
             self._landmarks, self._surveyed = Landmarks(self.background.mean[0]), time
 

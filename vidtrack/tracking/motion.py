@@ -38,6 +38,12 @@ def correct(targets: np.ndarray, measured: np.ndarray, edges: np.ndarray, varian
         _hand_back(targets, some, *belief)
 
 
+def reverse(targets: np.ndarray) -> None:
+    signs = np.repeat([1, -1], RATE)
+    targets["mean"] *= signs
+    targets["covariance"] *= np.outer(signs, signs)
+
+
 @helper
 def start_motion(target: Target, box: Edges, tuning: Tuning) -> None:
     place(target, box)

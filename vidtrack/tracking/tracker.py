@@ -20,7 +20,7 @@ from vidtrack.tracking.ignored import in_ignored_zone
 from vidtrack.tracking.initiation import initiate
 from vidtrack.tracking.measuring import Measurer
 from vidtrack.tracking.model import Model, shipped
-from vidtrack.tracking.motion import advance
+from vidtrack.tracking.motion import advance, reverse
 from vidtrack.tracking.occlusions import Occlusions
 from vidtrack.tracking.scan import Scan
 from vidtrack.tracking.targets import TARGET
@@ -93,6 +93,12 @@ class Tracker:
         estimates = estimates_of(targets, scan, rivals, self._size, self.with_appearance)
         self.targets = self.deleter(targets, scan)
         return estimates
+
+    def turn_round(self) -> None:
+        """From now on the frames come in the opposite order."""
+        self.targets = self.targets[self.targets["unseen"] == 0]
+        self.targets["parted_from"] = 0
+        reverse(self.targets)
 
     def shielded(self) -> list[Bounds]:
         """Where the background must not learn."""

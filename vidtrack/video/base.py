@@ -73,6 +73,10 @@ class Source:
         """Up to `count` pictures spread over the first `seconds`; none when live."""
         return iter(())
 
+    def opening(self, seconds: float) -> Iterator[Frame]:
+        """The frames of the first `seconds`, read apart from the rest; none when live."""
+        return iter(())
+
     def take_events(self) -> list[Event]:
         """The camera_offline and camera_online events since the last call. Any thread may call it."""
         return []

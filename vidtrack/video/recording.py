@@ -44,6 +44,11 @@ class Recording(Source):
         span = Span(self.start * self._pace, end * self._pace)
         return sample_pictures(self._path, self._origin, span, count)
 
+    def opening(self, seconds: float) -> Iterator[Frame]:
+        span = Span(self.start, min(self.start + seconds, self._span.end))
+        with closing(Recording(self._path, span, self._fps)) as again:
+            yield from again
+
     def _from_start(self) -> Iterator[Shot]:
         """Reads the first picture now, so that a start beyond the end is refused on opening."""
         start, end = self.start * self._pace, 0.0

@@ -47,6 +47,11 @@ class Stills(Source):
         files = self._files[: math.ceil(min(seconds * self.rate, len(self._files)))]
         return filter(None, map(_read_still, spread(files, count)))
 
+    def opening(self, seconds: float) -> Iterator[Frame]:
+        for index, path in enumerate(self._files[: math.ceil(seconds * self.rate)], self._first):
+            if picture := _read_still(path):
+                yield Frame(index + 1, index / self.rate, picture)
+
     def _read(self) -> Generator[Frame, None, None]:
         report = self.report
         for index, path in enumerate(self._files, self._first):

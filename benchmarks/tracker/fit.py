@@ -22,17 +22,7 @@ from benchmarks.tracker.folds import ALL, Folds
 from benchmarks.tracker.replay import record
 from benchmarks.tracker.tuning import tune
 
-STEPS = (
-    "record",
-    "foreground",
-    "foreground",
-    "tuning",
-    "record",
-    "foreground",
-    "foreground",
-    "boxes",
-    "boxes",
-)
+STEPS = "record", "foreground", "foreground", "foreground", "boxes", "boxes"
 ROUNDS_KEPT = 3
 Round = list[tuple[str, dict[str, Examples]]]  # the camera and the examples of each sample
 

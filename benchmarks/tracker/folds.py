@@ -16,9 +16,10 @@ Folds = dict[str, dict]  # tables, by the camera that was left out
 
 
 def load() -> Folds:
-    """Before a first fit, every fold starts as the shipped model."""
+    """Before a first fit, every fold starts as the shipped model. All share its `[tuning]`."""
     known = json.loads(LEFT_OUT.read_text()) if LEFT_OUT.exists() else {}
-    return {fold: known.get(fold) or tomllib.loads(SHIPPED.read_text()) for fold in FOLDS}
+    shipped = {fold: tomllib.loads(SHIPPED.read_text()) for fold in FOLDS}
+    return {fold: known.get(fold, own) | {"tuning": own["tuning"]} for fold, own in shipped.items()}
 
 
 def unseen(folds: Folds, samples: list[Sample]) -> list[dict]:

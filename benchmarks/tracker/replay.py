@@ -23,10 +23,10 @@ def record(sample: Sample, tables: dict) -> None:
     pipeline, pictures, blobs = pipeline_with(Model.of(tables)), [], []
     step = pipeline._tracker.step
 
-    def noting(frame, picture, found: Foreground):
+    def noting(frame, picture, found: Foreground, detections):
         pictures.append((found.labels.copy(), found.background.copy()))
         blobs.append((found.bounds, found.areas, found.min_area))
-        return step(frame, picture, found)
+        return step(frame, picture, found, detections)
 
     pipeline._tracker.step = noting
     for frame in sample.clip():

@@ -25,7 +25,7 @@ NUDGE = 0.35  # added to a log-odds, or to the log of any other number
 EFFORT = 250  # over the root of a clip's cost, the pairs of runs that it gets
 FULL_STEP = 0.25  # the gain in score from one nudge that earns a step of that size
 SURPLUS_ID = 6  # the points lost when there are e times too many ids, which HOTA hardly notices
-LOOKING_AHEAD = ("backfill_at", "smoothing_seconds", "smoothing_visible", "link_at")  # not tuned live
+LOOKING_AHEAD = ("backfill_at", "smoothing_seconds", "smoothing_visible", "smoothing_size")  # not tuned live
 
 
 def nudged(tuning: dict[str, float], steps: np.ndarray) -> dict[str, float]:
@@ -69,12 +69,10 @@ def tune(pool: Executor, folds: Folds) -> None:
     seed = [round(1000 * abs(value)) for value in tables[0]["tuning"].values()]
     steps = np.random.default_rng(seed).choice([-1.0, 1.0], (len(trials), len(names)))
     differences = np.array(list(pool.map(_difference, trials, tables, steps))).clip(-8, 8)
-    for fold, own in folds.items():
-        seen = np.array([trial.camera != fold for trial in trials])
-        gains = np.linalg.lstsq(steps[seen], differences[seen])[0]
-        error = np.std(differences[seen] - steps[seen] @ gains) / math.sqrt(seen.sum() - len(names))
-        sure = np.sign(gains) * np.maximum(np.abs(gains) - error, 0)
+    gains = np.linalg.lstsq(steps, differences)[0]
+    error = np.std(differences - steps @ gains) / math.sqrt(len(trials) - len(names))
+    sure = np.sign(gains) * np.maximum(np.abs(gains) - error, 0)
+    for own in folds.values():
         own["tuning"] = nudged(own["tuning"], (sure / FULL_STEP).clip(-1.5, 1.5))
-        if seen.all():
-            print(f"{len(trials)} pairs, error {error:.2f}:")
-            print(*(f"{names[i]} {gains[i]:+.2f}" for i in np.argsort(-np.abs(gains))), sep=", ", flush=True)
+    print(f"{len(trials)} pairs, error {error:.2f}:")
+    print(*(f"{names[i]} {gains[i]:+.2f}" for i in np.argsort(-np.abs(gains))), sep=", ", flush=True)

@@ -28,7 +28,7 @@ class SeatedSearch:
     def look(
         self, luma: np.ndarray, background: np.ndarray, mask: np.ndarray, time: float
     ) -> np.ndarray | None:
-        """Their shape, once it has been seen to sway twice."""
+        """Their shape, once it has been seen to sway twice. `luma` is in the light of `background`."""
         last, self._last, self._looked = self._last, luma, time
         changed = cv2.blur(cv2.absdiff(luma, last), (3, 3)) > CHANGE
         if np.count_nonzero(changed) < 0.003 * changed.size:

@@ -82,7 +82,9 @@ class Subtractor:
         self.background.update(mask, near, boxes, min(time - self._updated, 1.0))
         self._updated = time
         if self._seated.is_due(time):
-            shape = self._seated.look(self._picture[0], self.background.luma(), mask, time)
+            gain, offset = map(float, self.background.light[:2])
+            luma = cv2.convertScaleAbs(self._picture[0], alpha=1 / gain, beta=-offset / gain)
+            shape = self._seated.look(luma, cv2.convertScaleAbs(self.background.mean[0]), mask, time)
             if shape is not None:
                 self.background.paint_out(shape)
         if time - self._surveyed > LANDMARKS_EVERY:

@@ -1,10 +1,13 @@
 """The `[tracking]` table."""
 
 import logging
+from functools import cache
 
 from pydantic import Field, field_validator
 
 from vidtrack.settings.section import Section
+
+_ABSENT_SECONDS = 3.0  # every saved file holds this default, so it is no choice of the user's
 
 
 class TrackingSettings(Section):
@@ -12,7 +15,7 @@ class TrackingSettings(Section):
     confirm_seconds: float = Field(default=0.3, ge=0, le=10)
     lost_seconds: float = Field(default=1.6, ge=0, le=60)
     hidden_seconds: float = Field(default=4.0, ge=0, le=600)
-    absent_seconds: float = Field(default=3.0, ge=0, le=60, exclude=True)
+    absent_seconds: float = Field(default=_ABSENT_SECONDS, ge=0, le=60)
     patches: bool = True
     axioms: bool = True
     size_model: bool = True
@@ -20,7 +23,13 @@ class TrackingSettings(Section):
     @field_validator("absent_seconds")
     @classmethod
     def _has_no_effect(cls, seconds: float) -> float:
-        logging.getLogger(__name__).warning(
-            "tracking.absent_seconds has no effect, and can be removed: whoever leaves the picture exits"
-        )
+        if seconds != _ABSENT_SECONDS:
+            _warn_of_absent_seconds()
         return seconds
+
+
+@cache
+def _warn_of_absent_seconds() -> None:
+    logging.getLogger(__name__).warning(
+        "tracking.absent_seconds has no effect, and can be removed: whoever leaves the picture exits"
+    )

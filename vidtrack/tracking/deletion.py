@@ -31,9 +31,7 @@ def _survivors(
             targets[count], count = targets[row], count + 1
         else:
             box = edges_of(target.box)
-            x, y = centre(box)
-            density(places[DOORS if target.confirmed else CLUTTER], x, y, scale(box), shape, 1.0)
-            density(
-                places[DOORS], target.origin[0], target.origin[1], scale(box), shape, 1.0 * target.confirmed
-            )
+            passed = target.confirmed and target.travel > 1  # or a flickering place would become a door
+            for x, y in [centre(box), centre(edges_of(target.origin))][: 1 + passed]:
+                density(places[DOORS if passed else CLUTTER], x, y, scale(box), shape, 1.0)
     return targets[:count]

@@ -9,6 +9,7 @@ from vidtrack.compiled import brief_kernel, helper
 from vidtrack.tracking.edges import (
     area,
     at_border,
+    centre,
     edges_of,
     log_aspect,
     log_size,
@@ -51,7 +52,8 @@ class ExistenceCues(NamedTuple):
     confidence: float
 
 
-_CUES, _OUTLINE_RATIO = len(ExistenceCues._fields), ExistenceCues._fields.index("outline_ratio")
+_CUES = len(ExistenceCues._fields)
+_OUTLINE_RATIO, _REST = map(ExistenceCues._fields.index, ("outline_ratio", "rest"))
 
 
 def weigh_existence(targets: np.ndarray, scan: Scan) -> None:
@@ -107,7 +109,7 @@ def _measured(
         )
         share = max(rate(elapsed, tuning.cue_seconds), 1 / target.hits)
         target.activity += share * (texture.changed - target.activity)
-        x, y = target.origin[0], target.origin[1]
+        x, y = centre(edges_of(target.origin))
         cues = ExistenceCues(
             size=log_size(box, owners.shape),
             aspect=log_aspect(box),
@@ -166,8 +168,13 @@ def _accumulate(
         memory = tuning.confirmed_seconds if target.confirmed else tuning.tentative_memory * confirm_seconds
         share = min(rate(elapsed, memory), tuning.one_frame_share)
         may_be_ghost = not target.confirmed and cues[i, _OUTLINE_RATIO] < 0
-        ceiling = tuning.confirm_at if may_be_ghost else tuning.surest
-        existence = min(target.existence + share * (evidence[i] - target.existence), ceiling)
+        idle = not target.confirmed and target.travel < tuning.idle_travel * min(target.age, 1.0)
+        # The labelled footage has nothing that was put down, so the curves take it for a scrap of its owner.
+        put_down = target.began_beside and cues[i, _REST] > tuning.put_down_rest
+        weight = max(evidence[i], tuning.surest / 2) if put_down else evidence[i]
+        doubted = may_be_ghost or (idle and weight < tuning.idle_at)
+        ceiling = tuning.confirm_at if doubted else tuning.surest
+        existence = min(target.existence + share * (weight - target.existence), ceiling)
         # Clutter is kept while it is measured, or it would begin anew in every frame.
         target.existence = existence if target.confirmed else max(existence, tuning.delete_at)
     for target in targets:

@@ -15,7 +15,6 @@ from vidtrack.tracking.edges import (
     Edges,
     area,
     at_border,
-    centre,
     edges_of,
     extent,
     gaps,
@@ -327,6 +326,7 @@ def _join(
         if other == NONE:
             continue
         if piece.piece < tuning.join_at:
+            piece.began_beside |= not piece.hits and targets[other].confirmed
             if not piece.hits and _has_split_from(targets[other], piece, owners, tuning):
                 _divide(targets[other], piece, measurements)
             continue
@@ -340,7 +340,7 @@ def _join(
         remeasure(measurements, host.measurement, owners, tuning)
         if not host.hits:
             place(host, edges_of(whole.box))
-            store(host.origin, centre(edges_of(whole.box)))
+            store(host.origin, edges_of(whole.box))
         piece.measurement, piece.absorbed_by = NONE, host.serial or NONE
 
 
@@ -397,4 +397,4 @@ def _divide(parent: Target, child: Target, measurements: np.ndarray) -> None:
     if share_inside(edges_of(child.box), before) > 1 / 2:  # its box had grown over both
         place(parent, box)
         parent.area, parent.stale = left.area, True
-    parent.double = 0
+    child.began_beside, parent.double = parent.confirmed, 0

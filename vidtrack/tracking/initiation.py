@@ -3,7 +3,7 @@
 import numpy as np
 
 from vidtrack.compiled import brief_kernel, helper
-from vidtrack.tracking.edges import centre, edges_of, extent, store
+from vidtrack.tracking.edges import edges_of, extent, store
 from vidtrack.tracking.model import Tuning, Tunings
 from vidtrack.tracking.motion import start_motion
 from vidtrack.tracking.scan import Scan
@@ -37,6 +37,6 @@ def start(target: Target, measurements: np.ndarray, index: int, tuning: Tuning) 
     box = edges_of(measurements[index].box)
     target.measurement, target.area = index, measurements[index].area
     target.existence, target.since_shared = tuning.first_existence, 1e9
-    store(target.origin, centre(box))
+    store(target.origin, box)
     store(target.own_size, extent(box))
     start_motion(target, box, tuning)

@@ -55,6 +55,7 @@ class Measurer:
             previous=previous,
             background=background,
             elapsed=elapsed,
+            min_area=found.min_area if isinstance(found, Foreground) else 0.0,
             sizes=self._sizes.summary if settings.size_model else UNKNOWN,
             places=self._places,
             scorers=scorers,

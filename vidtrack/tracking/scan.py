@@ -37,6 +37,7 @@ class Scan:
     previous: np.ndarray  # the last frame's luma
     background: np.ndarray  # the empty scene's luma
     elapsed: float
+    min_area: float  # of an object, in pixels
     sizes: np.ndarray  # `SizeModel.summary`
     places: np.ndarray  # see `places`
     scorers: Scorers  # for this kind of measurement

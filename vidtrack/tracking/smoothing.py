@@ -1,5 +1,6 @@
 """Fixed-lag smoothing: a recording's snapshots are held back a little, and mended by what happened next."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Self
@@ -7,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from vidtrack.compiled import brief_kernel
-from vidtrack.tracking.edges import Edges
+from vidtrack.tracking.edges import Edges, edges_of, scale
 from vidtrack.tracking.estimates import Estimate, Snapshot
 from vidtrack.tracking.model import Model, Tunings
 
@@ -74,7 +75,7 @@ def _release(held: deque[Snapshot], tracklets: dict[int, Tracklet], model: Model
         estimate.shown = (tracklet.shown or real) and tracklet.last_seen >= snapshot.time
         if estimate.shown:
             tracklet.shown = True
-            box = _box_at(snapshot.time, tracklet.path[: tracklet.length], model.tunings)
+            box = _box_at(snapshot.time, estimate.box, tracklet.path[: tracklet.length], model.tunings)
             estimate.box = box if estimate.confidence else _centred(estimate.box, box)
         elif serial not in latest.estimates and tracklet.last_seen < snapshot.time:
             del snapshot.estimates[serial]  # it never turned up again, so it ends here
@@ -90,8 +91,8 @@ def _centred(box: Edges, on: Edges) -> Edges:
 
 
 @brief_kernel
-def _box_at(time: float, path: np.ndarray, tunings: Tunings) -> Edges:
-    """A line through the nearby boxes, weighted by their nearness in time and by how much was visible.
+def _box_at(time: float, live: Edges, path: np.ndarray, tunings: Tunings) -> Edges:
+    """A line through the nearby boxes, weighted by their nearness in time and size, and by how much was visible.
 
     The weights have heavy tails, so that a gap is bridged from both its ends.
     """
@@ -101,6 +102,7 @@ def _box_at(time: float, path: np.ndarray, tunings: Tunings) -> Edges:
     for row in path:
         offset = row[TIME] - time
         weight = row[WEIGHT] ** tuning.smoothing_visible / (1 + (offset / tuning.smoothing_seconds) ** 2) ** 3
+        weight /= 1 + (math.log(scale(edges_of(row)) / scale(live)) / tuning.smoothing_size) ** 4
         total, first, second = total + weight, first + weight * offset, second + weight * offset**2
         for side in range(4):
             sums[side] += weight * row[side]

@@ -35,6 +35,7 @@ TARGET = np.dtype(
         ("area", float),  # in pixels
         ("own_size", float, 2),  # its width and height, over longer than a post takes to hide part of it
         ("occluded", bool),
+        ("began_beside", bool),  # a confirmed target
         ("stale", bool),  # its templates show more than the object, and must be learned anew
         # History. Times are in seconds, distances in its own sizes.
         ("hits", float),
@@ -42,7 +43,7 @@ TARGET = np.dtype(
         ("unseen", float),
         ("alone", float),  # in all
         ("since_shared", float),
-        ("origin", float, 2),
+        ("origin", float, 4),  # its first box
         ("travel", float),
         ("steadiness", float),  # the recent overlap of its predictions and measurements
         ("activity", float),  # the recent share of its pixels that change

@@ -170,6 +170,20 @@ def _believed(
     return measured, edges, variances
 
 
+@helper
+def _translation(start: Edges, box: Edges, shape: tuple[int, int]) -> float:
+    """How far a box has moved as a whole. One that only grows has not, unless it is coming into view."""
+    growing = 0 if at_border(start, shape) else 1 / 2
+    (x0, y0), (x, y), (width0, height0), (width, height) = (
+        centre(start),
+        centre(box),
+        extent(start),
+        extent(box),
+    )
+    across, down = abs(x - x0) - growing * abs(width - width0), abs(y - y0) - growing * abs(height - height0)
+    return math.hypot(max(across, 0.0), max(down, 0.0))
+
+
 @brief_kernel
 def _learn(
     targets: np.ndarray,
@@ -193,9 +207,8 @@ def _learn(
         target.hits, target.unseen = target.hits + 1, 0
         for side in range(4):
             target.residuals[side] = measurement.box[side] - box[side]
-        x, y = centre(box)
         target.travel = max(
-            target.travel, math.hypot(x - target.origin[0], y - target.origin[1]) / scale(box)
+            target.travel, _translation(edges_of(target.origin), box, owners.shape) / scale(box)
         )
         if measurement.shared:
             target.since_shared = 0

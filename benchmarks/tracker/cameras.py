@@ -76,7 +76,7 @@ def samples() -> list[Sample]:
     found += [Sample(f"nuisance {n}", NUISANCES[n], partial(nuisance_clip, n), 0.7) for n in NUISANCES]
     found += [Sample(f"masks {n}", MASKS[n], partial(mask_clip, n), 0.8) for n in MASKS]
     found += [Sample(f"zoomed {z[0]} {z[1]}", SCENES[z[0]], partial(zoomed_clip, *z), 0.7) for z in ZOOMS]
-    found += [Sample(f"simulated {n}", OTHERS, partial(simulated_clip, n), 0.35) for n in range(25)]
+    found += [Sample(f"simulated {n}", OTHERS, partial(simulated_clip, n), 0.35) for n in range(33)]
     return found + [Sample(f"close-up {n}", OTHERS, partial(close_up_clip, n), 0.3) for n in range(6)]
 
 

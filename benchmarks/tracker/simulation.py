@@ -204,7 +204,7 @@ def simulated_clip(seed: int) -> Clip:
         height, vehicles, fps = (
             random.uniform(32, 90),
             random.choice([0, 0, 0.4, 1]),
-            random.choice([5, 10, 15]),
+            random.choice([5, 10, 15]) if seed < 25 else 1 + seed % 2,
         )
         kinds = random.random(random.integers(2, 5)) < vehicles
         actors = [_actor(random, height * (0.6 if vehicle else 1), vehicle) for vehicle in kinds]

@@ -1,6 +1,6 @@
 """Fused background subtraction: from a reduced picture to its foreground, and learning what is not."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import cv2
 import numpy as np
@@ -18,6 +18,7 @@ YOUNG_SECONDS = 8.0  # until then there is more to learn, and updates come three
 IDLE_UPDATE_EVERY = 0.9  # while there is no foreground
 KNOCKED_SECONDS = 3.0  # a view that stays moved or unrecognised this long is the new view
 HIDING = 0.2  # of the picture: tracked objects that cover this much may hide the landmarks
+NEAR = 0.22  # of the picture
 THUMBNAIL, SAME_VIEW = (24, 18), 0.95  # its size, and its correlation with the background's
 DEFOCUSED = 0.4  # the landmarks' blur at which a picture is not learned from
 _HALO = np.ones((5, 5), np.uint8)
@@ -33,7 +34,8 @@ class Subtractor:
         time: float,
         samples: Sequence[np.ndarray] = (),
     ) -> None:
-        self._settings, self._turning, self._idle = settings, False, False
+        self._settings = settings
+        self._turning = self._idle = self._tracking = False
         empty = empty_scene([picture, *samples], settings.stabilise) if samples else None
         self._start(Background(settings, empty.picture if empty else picture, empty is not None), time)
         if empty:
@@ -59,18 +61,21 @@ class Subtractor:
         evidence, flags = self.background.weigh(
             self._picture, self._covered, self._landmarks.blur, self._update_is_due(time)
         )
-        if self._settings.fusion:
+        # An object that fills much of the picture is too near to be sharp, and would pass for a shadow.
+        near = self._tracking and cv2.sumElems(evidence)[0] > NEAR * 255 * evidence.size
+        if shadows := self._settings.fusion and not near:
             fade_soft_shadows(evidence, flags)
         if self._shift != STEADY:  # the rim that the picture no longer covers is no evidence
             seen = shifted(np.full_like(evidence, 255), undoing(self._shift), cv2.BORDER_CONSTANT)
             evidence, flags = shifted(evidence & seen, self._shift), shifted(flags, self._shift)
         min_area = self._settings.min_area * evidence.size
         empty = shifted(self.background.luma(), self._shift)
-        return find_blobs(evidence, flags if self._settings.fusion else None, min_area, picture[0], empty)
+        return find_blobs(evidence, flags if shadows else None, min_area, picture[0], empty)
 
-    def learn(self, mask: np.ndarray, tracked: Iterable[Bounds], time: float) -> None:
+    def learn(self, mask: np.ndarray, tracked: Sequence[Bounds], time: float) -> None:
         """Learn from the last picture, except for the foreground inside the `tracked` boxes."""
         due, self._idle = self._update_is_due(time), not cv2.hasNonZero(mask)
+        self._tracking = bool(tracked)
         if not due or (self._landmarks.blur > DEFOCUSED and time - self._updated < KNOCKED_SECONDS):
             return
         back, boxes = undoing(self._shift), np.zeros_like(mask)

@@ -33,6 +33,7 @@ from vidtrack.tracking.targets import Target, growth, is_measured, oversize, rat
 
 class EdgeCues(NamedTuple):
     outward: float
+    leap: float
     opposite: float
     persistence: float
     side: float
@@ -104,6 +105,7 @@ def _edges(
             new_excess = excess[axis] + sizes[3] * stretch
             cues = EdgeCues(
                 outward=outward / length,
+                leap=max(outward, 0.0) / length * target.steadiness * (not at_border(expected, shape)),
                 opposite=min(max(opposite / divisor, -2.0), 2.0),
                 persistence=min(max(target.residuals[side] / divisor, -2.0), 2.0),
                 side=float(axis * (side + 1) / 2),

@@ -57,7 +57,7 @@ def _overlaps(targets: np.ndarray, measurements: np.ndarray, tunings: Tunings) -
     for row, target in enumerate(targets):
         for column, measurement in enumerate(measurements):
             overlap = iou(edges_of(target.box), edges_of(measurement.box))
-            if overlap > tuning.link_overlap and target.unseen <= tuning.relink_seconds:
+            if overlap > tuning.link_overlap:
                 overlaps[row, column] = overlap * (1 + target.confirmed) / (1 + target.unseen)
     return overlaps
 

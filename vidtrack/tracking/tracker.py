@@ -112,7 +112,7 @@ class Tracker:
             targets["serial"][row] = self._serials = self._serials + 1
 
     def _confirm(self, targets: np.ndarray, scan: Scan) -> None:
-        sure = (targets["existence"] > scan.tuning["confirm_at"]) & (targets["area"] >= scan.min_area)
+        sure = (targets["existence"] > scan.tuning["confirm_box_at" if scan.detected else "confirm_at"]) & (targets["area"] >= scan.min_area)
         for row in np.flatnonzero(sure > targets["confirmed"]).tolist():
             ignored = in_ignored_zone(self.scene, self._size, scan.owners.shape[::-1], targets["box"][row])
             targets["confirmed"][row] = not (ignored or targets["absorbed_by"][row])

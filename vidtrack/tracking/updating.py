@@ -60,10 +60,20 @@ _CUES = len(EdgeCues._fields)
 def update(targets: np.ndarray, scan: Scan) -> np.ndarray:
     tunings = scan.tunings
     edges = _edges(targets, scan.measurements, scan.sizes, scan.owners.shape, scan.elapsed)
-    trust = scan.scorers.edges(edges)
+    # A detector draws the whole object, so its edges are noisy but all to be believed.
+    trust = np.full(len(edges.cues), scan.tuning["surest"]) if scan.detected else scan.scorers.edges(edges)
     correct(
         targets,
-        *_believed(targets, scan.measurements, edges.subjects, trust, scan.sizes, scan.elapsed, tunings),
+        *_believed(
+            targets,
+            scan.measurements,
+            edges.subjects,
+            trust,
+            scan.sizes,
+            scan.owners.shape,
+            scan.elapsed,
+            tunings,
+        ),
     )
     _learn(targets, scan.measurements, scan.picture, scan.owners, scan.elapsed, tunings)
     return targets
@@ -140,6 +150,7 @@ def _believed(
     subjects: np.ndarray,
     log_odds: np.ndarray,
     sizes: np.ndarray,
+    shape: tuple[int, int],
     elapsed: float,
     tunings: Tunings,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -153,6 +164,9 @@ def _believed(
         measurement, expected = measurements[target.measurement], edges_of(target.box)
         visible, excess = _visible(target, measurement), oversize(sizes, expected)
         pull = rate(elapsed, tuning.usual_size_seconds) * (1 - visible) / 2
+        # A streak of rain that touches a walker must not stretch them. What comes into view may grow fast.
+        widest = tuning.widest_leap * math.sqrt(elapsed + target.unseen) + 1 / target.hits
+        widest = 1e9 if measurement.confidence or at_border(expected, shape) else widest
         for side in range(4):
             trust = 1 / (
                 1 + math.exp(-tuning.edge_sharpness * log_odds[4 * i + side] - tuning.edge_bias * visible)
@@ -160,7 +174,10 @@ def _believed(
             if target.occluded and (measurement.box[side] < expected[side]) == (side > 1):
                 trust *= 1 - _covered(targets, measured[i], expected, side)  # it is only predicted there
             shrink = pull * excess[side % 2] * extent(expected)[side % 2] * (1 - trust)
-            edges[i, side] = expected[side] + trust * (measurement.box[side] - expected[side])
+            reach = widest * extent(expected)[side % 2]
+            edges[i, side] = expected[side] + trust * min(
+                max(measurement.box[side] - expected[side], -reach), reach
+            )
             edges[i, side] += -shrink if side > 1 else shrink
             sigma = tuning.box_sigma if measurement.confidence else tuning.edge_sigma
             sigma += (tuning.shared_sigma + tuning.occluded_sigma * target.occluded) * (1 - visible) ** 2

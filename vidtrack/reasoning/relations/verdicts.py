@@ -33,6 +33,10 @@ class Verdicts:
         self._alike = names[:, None] == names  # phases that are reported under one name
         self._evidence, self._confirmation = Evidence(model), _Confirmation(model)
         self._said: dict[Pair, _Verdict] = {}
+        in_group = {name for name, phase in model.phases.items() if phase.group}
+        # Only those who were a group can part, whatever their motion looks like.
+        self._sequels = {index for index, phase in self._phases.items() if in_group >= phase.after.keys()}
+        self._last_grouped: dict[Pair, float] = {}
         self.groups: list[list[int]] = []
         self.bonds: dict[Pair, float] = {}  # the probability of being companions
 
@@ -57,11 +61,20 @@ class Verdicts:
                 )
                 for row, chance in zip(rows.tolist(), sure.tolist(), strict=True):
                     said[pairs[row]] = self._verdict(pairs[row], index, running.beliefs[row], chance)
+        said = {
+            pair: v for pair, v in said.items() if v.phase not in self._sequels or pair in self._last_grouped
+        }
         row_of = {pair: row for row, pair in enumerate(pairs)}
         said = self._between_groups(said) | said
         for group in self.groups:
             said |= self._within(group, row_of, scores, running.beliefs)
-        self._said = said
+        self._said, oldest = said, running.time - self._model.absence
+        self._last_grouped = {pair: time for pair, time in self._last_grouped.items() if time >= oldest}
+        self._last_grouped |= {
+            pair: running.time
+            for pair, v in said.items()
+            if self._grouped[v.phase] or v.phase in self._sequels
+        }
         joining = {pairs[row] for row in np.flatnonzero(self._grouped[best]).tolist()}
         return self._confirmation.confirmed(running.time, said, joining)
 

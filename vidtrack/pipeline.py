@@ -20,6 +20,7 @@ from vidtrack.records import Detector, Frame, Picture, Result
 from vidtrack.scene import Scene
 from vidtrack.settings import Settings
 from vidtrack.timing import Stopwatch
+from vidtrack.tracking.companions import Companions
 from vidtrack.tracking.estimates import Snapshot
 from vidtrack.tracking.reporting import Reporter
 from vidtrack.tracking.smoothing import smoothed
@@ -73,7 +74,7 @@ class Pipeline:
             self._frames(source, whole=keep_pictures or bool(self._detector or self._neural))
         ) as frames:
             snapshots: Iterator[Snapshot] = (self._track(frame, keep_pictures) for frame in frames)
-            if not causal and not keep_pictures:
+            if not causal and not keep_pictures and not self._tracker.companions:  # they would hear late
                 # The later stages take half as long when their code stays in the processor's cache.
                 snapshots = chain.from_iterable(batched(snapshots, _FRAMES_AT_A_STRETCH))
             yield from map(self._report, snapshots if causal else smoothed(snapshots, self._tracker.model))
@@ -92,6 +93,7 @@ class Pipeline:
         self.settings, self.scene = settings or self.settings, scene or self.scene
         self._tracker.settings, self._tracker.scene = self.settings.tracking, self.scene
         self._tracker.with_appearance = self.settings.identities.enabled
+        self._tracker.companions = Companions() if self.settings.relations.enabled else None
         self._reasoning.configure(self.settings, self.scene)
 
     @property
@@ -133,7 +135,10 @@ class Pipeline:
         self.detector_check.note(result)
         with self.stopwatch("kinds"):
             result = self._kinds.process(result)
-        return self._reasoning.process(result)
+        result = self._reasoning.process(result)
+        if self._tracker.companions:
+            self._tracker.companions.hear(result)
+        return result
 
     def _subtractor_for(self, picture: np.ndarray, time: float) -> Subtractor:
         if self._subtractor is None or self._subtractor.shape != picture.shape:

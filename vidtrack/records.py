@@ -82,6 +82,8 @@ class Track:
     kind_probability: float | None = None  # None where nothing has estimated it
     label: str | None = None  # a detector's own class, such as "truck"
     activity: str | None = None  # people: "standing", "walking", "running"; the rest: "stopped", "moving"
+    serial: int = field(default=0, repr=False, compare=False)  # the tracker's own number, whatever the id
+    spread: Point = field(default=(0.0, 0.0), repr=False, compare=False)  # of its foot: deviations in pixels
 
 
 @dataclass(frozen=True, slots=True)

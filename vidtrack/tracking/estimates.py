@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vidtrack.compiled import brief_kernel
-from vidtrack.records import Frame, Size
+from vidtrack.records import Frame, Point, Size
 from vidtrack.tracking.appearance import elliptical_histogram
 from vidtrack.tracking.edges import Edges, at_border, edges_of
 from vidtrack.tracking.model import Tunings
@@ -27,6 +27,7 @@ class Estimate:
     parted_from: int
     rivals: Rivals = field(default_factory=dict)
     appearance: np.ndarray | None = None
+    spread: Point = (0.0, 0.0)
 
 
 @dataclass(slots=True)

@@ -62,6 +62,8 @@ class Reporter:
             confidence=estimate.confidence or UNSEEN_CONFIDENCE,
             parent=self._ids[in_front] if in_front and rivals[in_front] > 0 else None,
             appearance=estimate.appearance,
+            serial=serial,
+            spread=estimate.spread,
         )
         return self._latest[serial]
 

@@ -11,6 +11,7 @@ from vidtrack.records import Blob, Frame, Size
 from vidtrack.scene import Scene
 from vidtrack.settings.tracking import TrackingSettings
 from vidtrack.tracking.association import associate
+from vidtrack.tracking.companions import Companions, note_spreads
 from vidtrack.tracking.deletion import delete
 from vidtrack.tracking.estimates import Estimate, estimates_of
 from vidtrack.tracking.existence import weigh_existence
@@ -44,6 +45,7 @@ class Tracker:
     updater: Part = update
     deleter: Part = delete
     with_appearance: bool = False  # only the reasoning about identities reads it
+    companions: Companions | None = None  # only with the reasoning about relations
 
     def __post_init__(self) -> None:
         self._time, self._serials = 0.0, 0
@@ -75,6 +77,8 @@ class Tracker:
             and not len(found.areas if isinstance(found, Foreground) else found)
         ):
             return {}
+        if self.companions:
+            self.companions.guide(targets, elapsed, self.settings.hidden_seconds)
         advance(targets, elapsed, picture.shape[1:], self.model.tunings)
         scan = self._measurer.measure(
             targets, frame, picture, previous, found, elapsed, self.model, self.settings
@@ -91,6 +95,8 @@ class Tracker:
         self._confirm(targets, scan)
         self._measurer.learn_sizes(targets, scan, frame.time)
         estimates = estimates_of(targets, scan, rivals, self._size, self.with_appearance)
+        if self.companions:
+            note_spreads(estimates, targets, self._size, picture.shape[1:])
         self.targets = self.deleter(targets, scan)
         return estimates
 

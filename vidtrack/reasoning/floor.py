@@ -61,6 +61,15 @@ class FloorPlacer:
         rows = (self._reach - y * intercept) / np.maximum(y * slope + 1, 1e-6)
         return np.column_stack([self._size[0] / 2 + x * (slope * rows + intercept), rows])
 
+    def error_of(self, track: Track) -> float:
+        """The tracker's uncertainty of a foot, in metres on each axis; 0 where it gave none."""
+        if not any(track.spread):
+            return 0.0
+        (across, down), box = track.spread, track.box
+        moved = box._replace(left=box.left + across), box._replace(height=box.height + down)
+        place = self._position(box)
+        return math.hypot(*(math.dist(place, self._position(each)) for each in moved)) / math.sqrt(2)
+
     def _restart(self, size: Size) -> None:
         self._size, self._reach = size, FOCAL_LENGTH * size[0] + size[1] / 2
         self._sizes = SizeModel()

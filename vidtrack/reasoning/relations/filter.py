@@ -1,11 +1,13 @@
 """The relational particle filter over a whole scene."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from vidtrack.reasoning.relations.model import RelationModel
 from vidtrack.reasoning.relations.objects import Objects, Observation
 from vidtrack.reasoning.relations.pairs import Pairs
-from vidtrack.records import Result, State
+from vidtrack.records import Result, State, Track
 from vidtrack.settings.relations import RelationSettings
 
 _FEW = 40  # objects; comparing all of so few is quicker than loading scipy
@@ -17,21 +19,28 @@ _EARLY = 0.75  # of a step: frames that come a little sooner than a step apart a
 class RelationalFilter:
     """Only neighbours are paired, and each pair has its own particles, so a crowd cannot collapse them."""
 
-    def __init__(self, model: RelationModel, settings: RelationSettings, seed: int = 0) -> None:
+    def __init__(
+        self,
+        model: RelationModel,
+        settings: RelationSettings,
+        seed: int = 0,
+        error_of: Callable[[Track], float] = lambda _: 0.0,
+    ) -> None:
+        self._error_of = error_of
         self.model = model = model.model_copy(update={"absence": settings.absence or model.absence})
         self.objects = Objects(model)
         self.pairs = Pairs(model, settings.particles, np.random.default_rng(seed))
         self.beliefs = self.pairs.beliefs()
         self.time = -np.inf  # of the last step
         self._neighbours = settings.neighbours
-        self._waiting: dict[int, Observation] = {}
+        self._waiting: dict[int, tuple[float, Track]] = {}
         self.leaving: set[int] = set()
 
     def observe(self, result: Result, *, at_once: bool = False) -> bool:
         """Whether a step was taken. Fast cameras repeat their errors, so steps keep the model's pace."""
         for track in result.tracks:
-            if track.state not in (State.OCCLUDED, State.EXIT):
-                self._waiting[track.id] = Observation(result.time, track.position, track.kind)
+            if is_observed(track):
+                self._waiting[track.id] = result.time, track
         seconds = result.time - self.time
         due = at_once or seconds >= _EARLY * self.model.step
         if due:
@@ -86,7 +95,11 @@ class RelationalFilter:
 
     def _step(self, time: float, seconds: float) -> None:
         objects, pairs = self.objects, self.pairs
-        objects.step(time, seconds, self._waiting)
+        seen = {
+            one: Observation(then, track.position, track.kind, self._error_of(track))
+            for one, (then, track) in self._waiting.items()
+        }
+        objects.step(time, seconds, seen)
         if not len(pairs.ids):
             return
         rows = objects.rows(pairs.ids)
@@ -128,6 +141,13 @@ class RelationalFilter:
         new = wanted[~np.isin(wanted_codes, codes) & ~self.lost()[wanted].any(axis=1)]
         if len(new):
             pairs.add(table["id"][new], *self.objects.joint(new), self.objects.cues(new))
+
+
+def is_observed(track: Track) -> bool:
+    """One that is partly hidden counts, if the tracker has said how far its place can be trusted."""
+    if track.state is State.OCCLUDED:
+        return any(track.spread)
+    return track.state is not State.EXIT
 
 
 def _neighbouring_rows(table: np.ndarray, neighbours: int, reach: float) -> np.ndarray:

@@ -38,6 +38,7 @@ class Observation(NamedTuple):
     time: float
     place: Point
     kind: str | None = None
+    error: float = 0.0  # metres, as far as the sensor knows it
 
 
 class Objects:
@@ -66,7 +67,8 @@ class Objects:
         places = np.array([observations[known[row]].place for row in rows]).reshape(-1, 2)
         self._measure_jitter(np.array(rows, int), times, places)
         table["variance"] = np.inf
-        table["variance"][rows] = np.maximum(table["jitter"][rows], self._model.noise) ** 2
+        errors = [max(observations[known[row]].error, self._model.noise) for row in rows]
+        table["variance"][rows] = np.maximum(table["jitter"][rows], errors) ** 2
         # An observation made since the last step is carried forward to this one.
         table["place"][rows] = places + table["alone"][rows, 1] * (now - times)[:, None]
         means, covariances = self._advanced(np.arange(len(table)), seconds, "alone", seeing=True)
@@ -155,7 +157,7 @@ class Objects:
         row["id"], row["kind"], row["hits"] = identity, self._model.kind_index(observation.kind), 1
         row["seen_at"], row["seen_in"] = observation.time, observation.place
         row["jitter"], row["place"] = self._usual_jitter, observation.place
-        row["variance"] = variance = max(self._usual_jitter, self._model.noise) ** 2
+        row["variance"] = variance = max(self._usual_jitter, self._model.noise, observation.error) ** 2
         row["state"] = row["alone"] = [observation.place, (0.0, 0.0)]
         row["covariance"] = row["alone_covariance"] = np.diag([variance, (1.5 * self._model.pace) ** 2])
         return row

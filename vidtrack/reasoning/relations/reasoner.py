@@ -7,7 +7,7 @@ from itertools import compress
 import numpy as np
 
 from vidtrack.reasoning.floor import FloorPlacer
-from vidtrack.reasoning.relations.filter import RelationalFilter
+from vidtrack.reasoning.relations.filter import RelationalFilter, is_observed
 from vidtrack.reasoning.relations.model import RelationModel, load_model
 from vidtrack.reasoning.relations.verdicts import Verdicts
 from vidtrack.records import NO_BOX, Event, Relation, Result, State, Track
@@ -27,7 +27,7 @@ class RelationReasoner:
         model: RelationModel | None = None,
     ) -> None:
         model = model or load_model(settings.model)
-        self._filter = RelationalFilter(model, settings, seed)
+        self._filter = RelationalFilter(model, settings, seed, floor.error_of)
         self._verdicts = Verdicts(model)
         self._announcer = _Announcer(_LASTING_STEPS * model.step)
         self._floor = floor
@@ -63,10 +63,8 @@ class RelationReasoner:
 
     def _with_hidden_members(self, result: Result) -> tuple[Track, ...]:
         tracks = {track.id: track for track in result.tracks}
-        for track in result.tracks:
-            if track.state is not State.OCCLUDED:
-                self._last_seen[track.id] = result.time, track
-        in_view = {track.id for track in result.tracks if track.state is not State.OCCLUDED}
+        in_view = {track.id for track in result.tracks if is_observed(track) or track.state is State.EXIT}
+        self._last_seen |= {one: (result.time, tracks[one]) for one in in_view}
         for group in self._verdicts.groups:
             if in_view.isdisjoint(group):
                 continue

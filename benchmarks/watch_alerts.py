@@ -8,6 +8,7 @@ import numpy as np
 import vidtrack
 from benchmarks.measure import DATA, publish
 from vidtrack.monitor.alerts.matching import OncePerVisit
+from vidtrack.monitor.cameras.idling import Idling
 from vidtrack.monitor.cameras.visits import VisitLog
 from vidtrack.monitor.config import AlertRule, VisitConfig
 
@@ -24,7 +25,7 @@ RULE = AlertRule(mqtt=True, kinds=("person",))
 def live_results(path: Path):
     pipeline = vidtrack.Pipeline()
     with vidtrack.open_video(path) as video:
-        yield from map(pipeline.process, video)
+        yield from map(Idling(pipeline.process), video)
 
 
 def alerts_in(results, people: np.ndarray) -> tuple[int, int]:

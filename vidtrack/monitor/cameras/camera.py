@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from vidtrack.errors import InputError
 from vidtrack.monitor.cameras.feed import Feed
+from vidtrack.monitor.cameras.idling import Idling
 from vidtrack.monitor.cameras.tally import Tally
 from vidtrack.monitor.cameras.visits import VisitLog
 from vidtrack.monitor.messages import Assignment, CameraState, Jpeg, Status, TimedEvent
@@ -31,6 +32,7 @@ class Camera:
     def __init__(self, task: Assignment, send: Callable[[object], None]) -> None:
         self._task, self._send = task, send
         self._pipeline = Pipeline(task.settings, scene=task.in_use.scene, live=True)
+        self._analyse = Idling(self._pipeline.process)
         self._view = View(task.settings.output, task.in_use.scene, task.clips.most_pixels)
         self._tally = Tally(send)
         self._visits = VisitLog(task.visits, self._snapshot, send)
@@ -132,7 +134,7 @@ class Camera:
         if previous := self._view.result:
             interval = frame.time - previous.time
             self._interval += (interval - self._interval) / min(self._frames, 20)
-        result = self._pipeline.process(frame)
+        result = self._analyse(frame)
         self._view.show(result)
         if result.size != self._size:
             self._size = result.size

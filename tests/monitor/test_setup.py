@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from benchmarks.watching import Watch, until
+from tests.neural.graphs import write_graph
 from tests.servers.mjpeg import MjpegServer
 from vidtrack.errors import InputError
 from vidtrack.monitor.setup.config_file import Document, update
@@ -165,3 +166,23 @@ def test_any_way_of_writing_a_list_can_be_changed(text):
     update(document.items("cameras")[1], {"name": name})
     document.remove_item("cameras", 0)
     assert tomllib.loads(document.text())["cameras"] == [{"name": name}, {"name": "c"}]
+
+
+def test_a_detector_is_tried_added_and_removed(tmp_path, camera):
+    with Watch(tmp_path, format=1) as watch:
+        write_graph(tmp_path / "cars.onnx", "yolox")
+        door = {"name": "door", "source": camera.source}
+        for detector, cause in (
+            ("absent.onnx", "no such detector"),
+            ("../cars.onnx", "beside the configuration"),
+            (str(tmp_path / "cars.onnx"), "beside the configuration"),
+        ):
+            for path in "/cameras", "/cameras/test":
+                assert cause in ask(watch, "POST", path, door | {"detector": detector}, 400).text
+        door["detector"] = "cars.onnx"
+        assert ask(watch, "POST", "/cameras/test", door).headers["content-type"] == "image/jpeg"
+        assert ask(watch, "POST", "/cameras", door).json()["cameras"][0]["detector"] == "cars.onnx"
+        watch.until_online(5)
+        assert 'detector = "cars.onnx"' in (tmp_path / "watch.toml").read_text()
+        ask(watch, "PATCH", "/cameras/0", {"detector": None})
+        assert "detector =" not in (tmp_path / "watch.toml").read_text()

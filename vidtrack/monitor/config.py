@@ -250,11 +250,17 @@ def _anchored(camera: CameraConfig, folder: Path) -> CameraConfig:
         for key in ("scene", "settings", "routines")
         if (path := getattr(camera, key))
     }
-    if camera.detector and (folder / camera.detector).exists():  # else it may be a hub id
-        paths["detector"] = str(folder / camera.detector)
+    if camera.detector:
+        paths["detector"] = anchored_detector(camera.detector, folder)
     if camera.is_recording:
         paths["source"] = str(folder / Path(camera.source).expanduser())
     return camera.model_copy(update=paths)
+
+
+def anchored_detector(model: str, folder: Path) -> str:
+    """What is no ONNX file's name, and is not in the folder, may be a hub id."""
+    path = folder / Path(model).expanduser()
+    return str(path.absolute()) if path.suffix == ".onnx" or path.exists() else model
 
 
 def name_sources(sources: list[str]) -> list[dict[str, str]]:

@@ -2,6 +2,7 @@
 
 import os
 import re
+from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
@@ -14,9 +15,9 @@ from vidtrack.video.address import public_name
 
 Json = dict[str, Any]
 
-# No key here names a file, and the page's own access cannot be changed from the page.
+# No key here names a file of its choice, and the page's own access cannot be changed from the page.
 _EDITABLE = {
-    "cameras": {"name", "source", "record"},
+    "cameras": {"name", "source", "record", "detector"},
     "alerts": set(AlertRule.model_fields),
     "storage": {"days", "gigabytes"},
     "clips": {"sound"},
@@ -25,6 +26,7 @@ _EDITABLE = {
 }
 _CAMERA_ADDRESS = re.compile(r"(rtsps?|https?|rtmps?)://[^\x00-\x1f]+", re.IGNORECASE)
 _WEBCAM = re.compile(r"(/dev/video)?[0-9]{1,3}")
+_DETECTOR = re.compile(r"\w[\w .-]*\.onnx|\w[\w.-]*/\w[\w.-]*")
 _FILE_OPTION = re.compile(r"[?&;]\s*(template|pgp\w*|\w*file|\w*cert\w*|\w*path)\s*=", re.IGNORECASE)
 
 
@@ -35,6 +37,7 @@ def shown(config: WatchConfig) -> Json:
             "name": camera.name,
             "source": public_name(camera.source),
             "record": camera.record and public_name(camera.record),
+            "detector": camera.detector and _short_name(camera.detector),
         }
         for camera in config.cameras
     ]
@@ -50,6 +53,10 @@ def shown(config: WatchConfig) -> Json:
         for table in [getattr(config, name)]
     }
     return {"cameras": cameras, "alerts": alerts} | tables
+
+
+def _short_name(detector: str) -> str:
+    return Path(detector).name if Path(detector).is_absolute() else detector
 
 
 def _scheme_of(address: SecretStr | None) -> str | None:
@@ -76,6 +83,8 @@ def admitted(table: str, values: Json) -> Json:
     for key in ("source", "record"):
         if values.get(key) is not None:
             _check_source(str(values[key]))
+    if values.get("detector") is not None and not _DETECTOR.fullmatch(str(values["detector"])):
+        raise InputError("give the name of an ONNX file beside the configuration file, or a hub id")
     if _FILE_OPTION.search(unquote(str(values.get("notify")))):
         raise InputError(
             "an address that names a file cannot be set from the page; use the configuration file"

@@ -7,7 +7,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse, Response
 
 from vidtrack.errors import InputError
-from vidtrack.monitor.config import AlertRule
+from vidtrack.monitor.config import AlertRule, anchored_detector
 from vidtrack.monitor.setup.editing import Setup
 from vidtrack.monitor.setup.entries import admitted
 from vidtrack.monitor.setup.trials import first_picture, send_trial
@@ -47,13 +47,19 @@ def read(setup: Editor) -> Response:
 
 
 @router.post("/setup/cameras/test")
-async def try_camera(monitor: Service, source: Annotated[str, Body(embed=True)]) -> Response:
-    source = admitted("cameras", {"source": source})["source"]
+async def try_camera(
+    monitor: Service,
+    setup: Editor,
+    source: Annotated[str, Body()],
+    detector: Annotated[str | None, Body()] = None,
+) -> Response:
+    source, detector = admitted("cameras", {"source": source, "detector": detector}).values()
+    detector = detector and anchored_detector(detector, setup.file.path.parent)
     for camera in monitor.cameras.values():
         streams = map(public_name, filter(None, (camera.task.camera.source, camera.task.camera.record)))
         if public_name(source) in streams and (camera.withheld() or camera.task.in_use.private_zones):
             return await picture(camera, plain=True)  # a test must not show what is private
-    return Response(await run_in_threadpool(first_picture, source), media_type="image/jpeg")
+    return Response(await run_in_threadpool(first_picture, source, detector), media_type="image/jpeg")
 
 
 @router.post("/setup/alerts/test")

@@ -11,19 +11,21 @@ function address(data, key, shown) {
   return typed.replace("://", () => `://${encodeURIComponent(user)}:${encodeURIComponent(password)}@`);
 }
 
-export function cameraForm(camera, { save, remove, cancel }) {
+export function cameraForm(camera, { save, remove, cancel, file }) {
   const preview = html("img", { class: "preview", alt: "The camera's first picture", hidden: true });
   const test = async (data) => {
     preview.hidden = true;
     const source = address(data, "source") ?? "";
-    await showBlob(preview, await (await send("POST", "/api/setup/cameras/test", { source })).blob());
+    const detector = data.get("detector").trim() || null;
+    await showBlob(preview, await (await send("POST", "/api/setup/cameras/test", { source, detector })).blob());
     preview.hidden = false;
-    return "The camera works.";
+    return detector ? "The camera and the detector work. What it found has a box." : "The camera works.";
   };
   const values = (data) => ({
     name: data.get("name"),
     source: address(data, "source", camera?.source),
     record: address(data, "record", camera?.record),
+    detector: unlessUnchanged(data.get("detector").trim(), camera?.detector),
   });
   const fields = [
     field("Name", { name: "name", value: camera?.name, placeholder: "Front door", required: true, autocapitalize: "sentences" }),
@@ -37,6 +39,15 @@ export function cameraForm(camera, { save, remove, cancel }) {
       "A second stream",
       !!camera?.record,
       field("Full stream to record", { name: "record", value: camera?.record }, "To spare the computer, give the camera's small stream above and its sharp one here."),
+    ),
+    more(
+      "A neural detector",
+      !!camera?.detector,
+      field(
+        "ONNX file or hub id",
+        { name: "detector", value: camera?.detector, placeholder: "yolox_nano.onnx" },
+        `Optional. It parts crowds and sees people who keep still. Put its file beside ${file}.`,
+      ),
     ),
     preview,
   ];

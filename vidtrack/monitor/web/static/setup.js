@@ -27,7 +27,7 @@ async function change(method, path, values) {
 function actions(table, index) {
   const then = (work) => async (values) => show(await work(values));
   const [method, path] = index == null ? ["POST", table] : ["PATCH", `${table}/${index}`];
-  return { index, save: then((values) => change(method, path, values)), remove: then(() => change("DELETE", path)), cancel: () => show(null) };
+  return { index, file: setup.file, save: then((values) => change(method, path, values)), remove: then(() => change("DELETE", path)), cancel: () => show(null) };
 }
 
 function card(title, button, ...content) {

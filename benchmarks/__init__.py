@@ -1,1 +1,1 @@
-"""Accuracy, speed and memory, measured beside the alternatives. See docs/benchmarks.md."""
+"""Accuracy, speed and memory, measured beside the alternatives. See docs/reference/benchmarks.md."""

@@ -32,7 +32,7 @@ def test_every_encoding_reads_alike(tmp_path, encoding):
 
 
 def test_the_examples_in_the_manual_load(tmp_path):
-    examples = re.findall(r"```toml\n(.*?)```", (PROJECT / "docs/scene.md").read_text(), re.DOTALL)
+    examples = re.findall(r"```toml\n(.*?)```", (PROJECT / "docs/reference/scene.md").read_text(), re.DOTALL)
     scenes = [load_scene(saved(tmp_path, example)) for example in examples]
     assert any(scene.floor for scene in scenes)
     assert any(scene.zones and scene.lines for scene in scenes)

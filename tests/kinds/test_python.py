@@ -84,9 +84,11 @@ def test_a_writer_that_is_left_by_an_error_keeps_its_rows_and_says_so(tmp_path):
 
 def test_the_example_with_a_users_yolo_runs(tmp_path, monkeypatch):
     """Ultralytics is stood in for, as its licence keeps it out of this project's dependencies."""
-    code = re.search(r"```py\n(.*?)```", (PROJECT / "docs/python.md").read_text(), re.DOTALL)[1]
+    page = (PROJECT / "docs/walkthroughs/python.md").read_text()
+    program, yolo = re.findall(r"```py\w*\n(.*?)```", page, re.DOTALL)
+    code = program.replace("pipeline = ", f"{yolo}\npipeline = ")
     monkeypatch.setitem(sys.modules, "ultralytics", SimpleNamespace(YOLO=lambda _: lambda *_, **__: [None]))
     monkeypatch.setattr(supervision.Detections, "from_ultralytics", lambda _: detections())
     monkeypatch.chdir(tmp_path)
     exec(code.replace('"videos/demo.mp4"', f"{str(PROJECT / 'videos/demo.mp4')!r}, duration=1"), {})
-    assert "vehicle" in set(pandas.read_csv(tmp_path / "out/tracks.csv")["kind"])
+    assert "vehicle" in set(pandas.read_csv(tmp_path / "detected/tracks.csv")["kind"])

@@ -113,8 +113,8 @@ def test_the_command_reports_a_mistake_in_one_line(vidtrack, tmp_path):
 
 
 def test_the_manuals_example_prints_what_it_says(vidtrack, tmp_path):
-    rules, facts, session = (PROJECT / "docs" / "markov-logic.md").read_text().split("```")[1:6:2]
-    (tmp_path / "smokers.mln").write_text(rules)
-    (tmp_path / "town.db").write_text(facts)
+    rules, facts, session = (PROJECT / "docs/reference/markov-logic.md").read_text().split("```")[1:6:2]
+    (tmp_path / "smokers.mln").write_text(rules.removeprefix("text"))
+    (tmp_path / "town.db").write_text(facts.removeprefix("text"))
     _, command, *printed = session.splitlines()
     assert vidtrack(*command.split()[2:], cwd=tmp_path).stdout.splitlines() == printed

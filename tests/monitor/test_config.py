@@ -70,7 +70,7 @@ def test_keys_are_plain_and_distinct():
 
 
 def test_the_manuals_examples_load(tmp_path):
-    pages = "".join((PROJECT / "docs" / page).read_text() for page in ("watch.md", "alerts.md"))
+    pages = "".join((PROJECT / "docs/reference" / page).read_text() for page in ("watch.md", "alerts.md"))
     (tmp_path / "watch.toml").write_text("\n".join(re.findall("```toml\n(.*?)```", pages, re.DOTALL)))
     config = load_config(tmp_path / "watch.toml")
     assert config.alerts

@@ -9,7 +9,7 @@ from benchmarks.measure import PROJECT
 
 
 def test_from_a_video_to_labels(vidtrack, tmp_path):
-    page = (PROJECT / "docs/routines.md").read_text()
+    page = (PROJECT / "docs/reference/routines.md").read_text()
     landmarks, routines, commands = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
     (tmp_path / "landmarks.toml").write_text(landmarks)
     (tmp_path / "routines.toml").write_text(routines)

@@ -151,7 +151,7 @@ def test_help_loads_no_heavy_library():
     assert not re.search(r"\| +(numpy|cv2|av|numba|filterpy|fastapi)$", loaded, re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md"])
 def test_the_examples_in_the_docs_run(page, monkeypatch, capsys):
     monkeypatch.chdir(PROJECT)
     names = {}

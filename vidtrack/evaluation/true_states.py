@@ -1,4 +1,4 @@
-"""States and events derived from true boxes, which carry none. docs/evaluate.md states the rule."""
+"""States and events derived from true boxes, which carry none. docs/reference/evaluate.md has the rule."""
 
 from collections import defaultdict
 from collections.abc import Iterator

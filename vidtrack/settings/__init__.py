@@ -1,4 +1,7 @@
-"""Everything that a user can tune, as one strict record with a table per stage."""
+"""Everything that a user can tune, as one strict record with a table per stage.
+
+The comment on each key of a table is its text in the manual; see docs/generate.py.
+"""
 
 from pathlib import Path
 from typing import Any, Literal, Self

@@ -20,17 +20,19 @@ class KnownPerson(Section):
 
 
 class IdentitySettings(Section):
-    enabled: bool = False
-    rules: Path | None = None  # None: the shipped identities.mln
-    step: float = Field(default=0.8, ge=0.1, le=10)  # seconds
-    least_confidence: float = Field(default=0.5, ge=0, le=1)  # weaker tracks are no evidence
-    missed: float = Field(default=0.1, gt=0, lt=1)  # the chance of being unseen where nothing hides
-    particles: int = Field(default=50, ge=1, le=100_000)
-    decide_after: float = Field(default=10.0, ge=0)  # seconds for which a link may still be revised
-    remember_seconds: float = Field(default=1800.0, gt=0)
-    remember_people: int = Field(default=16, ge=1, le=1000)  # who are out of sight
-    population: int | None = Field(default=None, ge=1)  # how many people there are in all, if known
-    people: tuple[KnownPerson, ...] = ()
+    enabled: bool = False  # The same as `--identities`.
+    rules: Path | None = None  # Your own copy of `models/identities.mln`.
+    # The time between steps. No zone should be crossed in much less.
+    step: float = Field(default=0.8, ge=0.1, le=10)
+    least_confidence: float = Field(default=0.5, ge=0, le=1)  # Weaker tracks are shown, but are no evidence.
+    missed: float = Field(default=0.1, gt=0, lt=1)  # The least chance of being unseen for a step.
+    particles: int = Field(default=50, ge=1, le=100_000)  # How many associations are kept.
+    decide_after: float = Field(default=10.0, ge=0)  # When a link becomes final. A new goal adds a minute.
+    remember_seconds: float = Field(default=1800.0, gt=0)  # How long an absent person without a name is kept.
+    remember_people: int = Field(default=16, ge=1, le=1000)  # How many such people are kept.
+    # How many people there are in all. Nobody is then forgotten.
+    population: int | None = Field(default=None, ge=1)
+    people: tuple[KnownPerson, ...] = ()  # Known people and their goals.
 
     @model_validator(mode="after")
     def _people_are_distinct(self) -> Self:

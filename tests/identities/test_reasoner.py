@@ -166,3 +166,13 @@ def test_memory_is_bounded():
             gc.collect()
             blocks.append(sys.getallocatedblocks())
     assert blocks[1] - blocks[0] < 300  # under one a visit
+
+
+@pytest.mark.parametrize(("ours", "away", "person"), [(False, 0.4, 1), (True, 0.4, 2), (True, 2, 1)])
+def test_a_prompt_return_that_our_tracker_refused_is_someone_else(ours, away, person):
+    walks = walk(1, 0, 0j, 5 + 0j), walk(2, 4 + away, 5 + 1.25 * away + 0j, 12 + 0j)
+    results = [
+        replace(result, tracks=tuple(replace(track, serial=track.id * ours) for track in result.tracks))
+        for result in recording(*walks)
+    ]
+    assert persons(identified(results, Scene()))[2] == person

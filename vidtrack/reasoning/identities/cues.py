@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from vidtrack.reasoning.identities.following import LOST_SECONDS
 from vidtrack.reasoning.identities.tracklets import Motion, Tracklet, colour_distance
 
 # Colour. Distances are shares of the usual distance between two people.
@@ -25,6 +26,7 @@ STRAIGHT_SECONDS = 10.0  # for which people keep to a course
 ROAMING = 4.5  # how far from where they went in people come out
 USUAL_STAY, LONG_STAY = 8.0, 100.0
 ANYWHERE = 0.00006  # returns that motion does nothing to explain, in the units of ARRIVALS
+OVERLOOKED = 0.002  # the weight left to a prompt return that the tracker has weighed and refused
 _JITTER = 0.2  # of one observation
 
 
@@ -49,6 +51,7 @@ def continuity(new: Tracklet, earlier: Sequence[Tracklet]) -> float:
     coming_out = max(0.5 / (gap + USUAL_STAY), 1 / LONG_STAY)
     wandered = coming_out * _normal(moved, min(PLACE_ERROR + WALKING_PACE * gap, ROAMING) ** 2)
     returns = _kept_course(lost, found, moved, gap, metre) + wandered + ANYWHERE
+    returns *= OVERLOOKED if new.novel and gap < LOST_SECONDS else 1
     return math.log(returns / (ARRIVALS * new.surroundings.crowd**CROWD_POWER))
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from vidtrack.reasoning.identities.floor_plan import FloorPlan, Shares
 from vidtrack.reasoning.identities.following import Stretch
 from vidtrack.reasoning.identities.tracklets import Census, Tracklet, Trail
-from vidtrack.records import Result, Size, Track
+from vidtrack.records import Result, Size, State, Track
 from vidtrack.settings.identities import IdentitySettings
 
 _MOST_EMPTY_STEPS = 75  # of a pause in the input; by then beliefs have settled
@@ -130,7 +130,8 @@ class Preprocessor:
 
     def _begin(self, track: Track, time: float) -> None:
         number = self.numbers[track.id] = next(self._numbering)
-        self._stretches[number] = Stretch(Trail(number, self._calibrated), track, time)
+        novel = track.state is State.NEW and bool(track.serial)
+        self._stretches[number] = Stretch(Trail(number, self._calibrated, novel), track, time)
         if person := self._awaited.pop(track.id, None):
             self.names[number] = person.name
             for goal in person.goals:

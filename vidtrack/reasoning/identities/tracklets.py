@@ -47,6 +47,7 @@ class Tracklet:
     colours: np.ndarray | None  # square roots of the mean histogram: a unit vector
     colour_seconds: float
     surroundings: Surroundings
+    novel: bool = False  # our tracker compared it with those it had just lost, and took it for none of them
 
 
 def colour_distance(first: np.ndarray, second: np.ndarray) -> float:
@@ -73,8 +74,8 @@ class Census:
 class Trail:
     """Gathers one track's observations, in constant memory."""
 
-    def __init__(self, number: int, calibrated: bool) -> None:
-        self.number = number
+    def __init__(self, number: int, calibrated: bool, novel: bool = False) -> None:
+        self.number, self._novel = number, novel
         self._calibrated = calibrated
         self._recent: deque[Motion] = deque()
         self._first: Motion | None = None  # until there is a whole pace, the recent path serves
@@ -108,8 +109,8 @@ class Trail:
 
     def tracklet(self, surroundings: Surroundings) -> Tracklet:
         colours = None if self._histogram is None else np.sqrt(self._histogram / self._histogram.sum())
-        first = self._first or self._motion_at(0)
-        return Tracklet(self.number, first, self._motion_at(-1), colours, self._colour_seconds, surroundings)
+        first, last = self._first or self._motion_at(0), self._motion_at(-1)
+        return Tracklet(self.number, first, last, colours, self._colour_seconds, surroundings, self._novel)
 
     def _add_colours(self, track: Track, histogram: np.ndarray, seconds: float) -> None:
         seconds *= _MERGED_VIEW if track.state in (State.OVERLAPER, State.OCCLUDED) else 1

@@ -1,37 +1,36 @@
-"""Line counts on PETS09-S2L1, from the tracker and from the ground truth."""
+"""Line counts from the tracker and from the ground truth."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from benchmarks.footage import results_of, video_of
 from benchmarks.measure import DATA, publish
-from vidtrack import Pipeline, Result, Scene, Settings, open_video
+from vidtrack import Result, Scene, open_video
 from vidtrack.reasoning.zones.reasoner import ZoneReasoner
 from vidtrack.settings.zones import ZoneSettings
 from vidtrack.tables.tracks import read_tracks
 
-FOOTAGE = DATA / "tracking" / "pets09-s2l1"
+PETS, OTHERS = "pets09-s2l1", ("sbi-highway2", "doorway-2", "doorway-4", "doorway-6")
 # In pixels, across the walkways.
 LINES = {
     "west": ((250, 150), (250, 570)),
     "centre": ((480, 150), (480, 570)),
     "east": ((620, 150), (620, 570)),
 }
-AWKWARD = {"short": ((560, 200), (760, 330))}  # both ends are in people's way, one at the picture's edge
 # Three lines hold few crossings, so that one miss moves the figure far. These were not chosen by eye.
 GRID = {f"x={x}": ((x, 0), (x, 576)) for x in range(100, 701, 50)}
 GRID |= {f"y={y}": ((0, y), (768, y)) for y in range(225, 451, 25)}
 Counts = Counter[tuple[str, str]]
 
 
-def labelled() -> list[Result]:
-    return list(read_tracks(FOOTAGE / "gt.txt", fps=10))
+def labelled(scene: str = PETS) -> list[Result]:
+    with open_video(video_of(scene)) as source:
+        return list(read_tracks(DATA / "tracking" / scene / "gt.txt", fps=source.rate))
 
 
-def tracked(causal: bool) -> list[Result]:
-    pipeline = Pipeline(Settings().changed(tracking={"causal": causal}))
-    with open_video(FOOTAGE / "video.avi") as source:
-        return [replace(result, mask=None) for result in pipeline.run(source, keep_pictures=False)]
+def tracked(causal: bool, scene: str = PETS) -> list[Result]:
+    return [replace(result, mask=None) for result in results_of(scene, causal=causal)]
 
 
 def count(results: Iterable[Result], lines: Mapping[str, tuple], **settings: float) -> Counts:
@@ -47,24 +46,19 @@ def error(counts: Counts, truth: Counts, lines: Iterable[str]) -> float:
     return sum(abs(counts[way] - truth[way]) for way in ways) / sum(truth[way] for way in ways)
 
 
-def _in_and_out(counts: Counts, lines: list[str]) -> str:
-    return " / ".join(str(sum(counts[line, direction] for line in lines)) for direction in ("in", "out"))
+def _row(title: str, scene: str, lines: Mapping[str, tuple] | None = None) -> list[object]:
+    """Without `lines`, one runs across the middle of the picture."""
+    runs = [tracked(causal, scene) for causal in (True, False)]
+    width, height = runs[0][0].size
+    lines = lines or {"middle": ((0, height / 2), (width, height / 2))}
+    truth = count(labelled(scene), lines)
+    return [title, truth.total(), *(f"{error(count(run, lines), truth, lines):.0%}" for run in runs)]
 
 
 def main() -> None:
-    every, labels = LINES | AWKWARD | GRID, labelled()
-    touches, truth = count(labels, every, margin=0), count(labels, every)
-    runs = [count(tracked(causal), every) for causal in (False, True)]
-    groups = {f"{start} to {end}": [name] for name, (start, end) in (LINES | AWKWARD).items()}
-    rows = []
-    for title, lines in (groups | {f"a grid of {len(GRID)} lines": list(GRID)}).items():
-        row = [title, _in_and_out(touches, lines), _in_and_out(truth, lines)]
-        for counts in runs:
-            row += [_in_and_out(counts, lines), f"{error(counts, truth, lines):.1%}"]
-        rows.append(row)
-    publish(
-        "lines", ["Line, in pixels", "Truth with wobble", "Truth", "`track`", "Error", "Live", "Error"], rows
-    )
+    rows = [_row(f"{PETS}, {len(lines)} lines", PETS, lines) for lines in (LINES, GRID)]
+    rows += [_row(scene, scene) for scene in OTHERS]
+    publish("lines", ["Scene", "Crossings", "Error, live", "Error, file"], rows)
 
 
 if __name__ == "__main__":

@@ -47,6 +47,12 @@ def fastest(*commands: Command, runs: int = 5) -> list[Cost]:
     return [min(costs, key=lambda cost: cost.seconds) for costs in zip(*rounds, strict=True)]
 
 
+def typical(*commands: Command, runs: int = 3) -> list[Cost]:
+    """The same with the median run."""
+    rounds = [[cost_of(command) for command in commands] for _ in range(runs)]
+    return [sorted(costs, key=lambda cost: cost.seconds)[runs // 2] for costs in zip(*rounds, strict=True)]
+
+
 def publish(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print a table, and write it between `<!-- table: name -->` and `<!-- end -->` in docs/figures."""
     lines = [header, ["---"] * len(header), *rows]

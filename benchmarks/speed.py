@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.export import FOOTAGE, transcode
-from benchmarks.measure import BLOBS_PEER, PROJECT, VIDTRACK, Command, Cost, cost_of, fastest, publish
+from benchmarks.measure import BLOBS_PEER, PROJECT, VIDTRACK, Command, Cost, cost_of, publish, typical
 
 DECODE = "import av, sys\nfor _ in av.open(sys.argv[1]).decode(video=0): pass"
 
@@ -39,6 +39,13 @@ def write_empty_scene(path: Path) -> None:
         empty.mux(stream.encode())
 
 
+def looped(video: Path, folder: Path) -> Path:
+    """Four times over, so that start-up does not decide the figure."""
+    copy = folder / f"looped-{video.name}"
+    cost_of(["ffmpeg", "-stream_loop", 3, "-i", video, "-c", "copy", copy])
+    return copy
+
+
 def row(name: str, cost: Cost, ratio: str) -> list[str]:
     return [name, f"{cost.seconds:.2f} s", f"{cost.cpu_seconds:.2f} s", f"{cost.megabytes:.0f} MB", ratio]
 
@@ -50,32 +57,31 @@ def main() -> None:
         large, empty = Path(name, "1080p.mp4"), Path(name, "empty.avi")
         # In a child, as a process inherits its parent's peak memory.
         cost_of([sys.executable, "-m", "benchmarks.speed", large, empty])
-        first = cost_of(track(FOOTAGE, busy_out), NUMBA_CACHE_DIR=str(Path(name, "no cache yet")))
-        peer, busy, idle = fastest(
-            [*BLOBS_PEER, FOOTAGE, scratch], track(FOOTAGE, busy_out), track(empty, empty_out)
+        compiling = cost_of(track(FOOTAGE, busy_out), NUMBA_CACHE_DIR=str(Path(name, "no cache yet"))).seconds
+        compiling -= min(cost_of(track(FOOTAGE, busy_out)).seconds for _ in range(2))
+        footage, large, empty = (looped(video, Path(name)) for video in (FOOTAGE, large, empty))
+        peer, busy, idle, decode_idle, decode, full_hd = typical(
+            [*BLOBS_PEER, footage, scratch],
+            track(footage, busy_out),
+            track(empty, empty_out),
+            [sys.executable, "-c", DECODE, empty],
+            [sys.executable, "-c", DECODE, large],
+            track(large, large_out),
         )
-        decode, full_hd = fastest([sys.executable, "-c", DECODE, large], track(large, large_out), runs=3)
-        shrunk = cost_of([*BLOBS_PEER, large, scratch, "--width", 384])
         timings = [stages(out) for out in (busy_out, empty_out, large_out)]
     rows = [
-        row("pets09-s2l1: MOG2 + ByteTrack", peer, ""),
-        row("pets09-s2l1: vidtrack", busy, f"{peer.seconds / busy.seconds:.1f}x as fast as the peer"),
-        row("The same, first run", first, f"{first.seconds - busy.seconds:.0f} s of compiling"),
-        row(
-            "The same scene, empty",
-            idle,
-            f"{idle.cpu_seconds / busy.cpu_seconds:.2f}x the CPU time of the busy one",
-        ),
-        row("1080p: decoding only", decode, ""),
-        row(
-            "1080p: vidtrack",
-            full_hd,
-            f"{full_hd.cpu_seconds / decode.cpu_seconds:.2f}x the CPU time of decoding",
-        ),
-        row("1080p: the peer, shrunk to 384 wide", shrunk, f"{shrunk.cpu_seconds / decode.cpu_seconds:.2f}x"),
+        row("MOG2 + ByteTrack", peer, ""),
+        row("vidtrack", busy, f"{peer.seconds / busy.seconds:.1f}x as fast"),
+        ["Compiling, once", f"{compiling:.0f} s", "", "", ""],
+        row("Empty scene", idle, f"{idle.cpu_seconds / decode_idle.cpu_seconds:.1f}x the CPU of decoding"),
+        row("1080p", full_hd, f"{full_hd.cpu_seconds / decode.cpu_seconds:.2f}x the CPU of decoding"),
     ]
     publish("speed", ["Run", "Wall time", "CPU time", "Peak memory", "Ratio"], rows)
-    rows = [[stage, *(f"{timing.get(stage, 0):.2f}" for timing in timings)] for stage in timings[0]]
+    rows = [
+        [stage, *(f"{timing.get(stage, 0):.2f}" for timing in timings)]
+        for stage in timings[0]
+        if timings[0][stage] > 0.05
+    ]
     publish("stages", ["Milliseconds a frame", "pets09-s2l1", "Empty", "1080p"], rows)
 
 

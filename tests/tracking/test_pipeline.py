@@ -10,7 +10,7 @@ import pytest
 
 import vidtrack
 from benchmarks.measure import PROJECT
-from tests.tracking.stage import BLUE, RED, Actor, Story, film, texture, walker, watch
+from tests.tracking.stage import BLUE, RED, Actor, Story, film, replay, texture, walker, watch
 from vidtrack.video.writer import VideoWriter
 
 WALKER = walker(RED, (1, 20), (7, 300), 160)
@@ -159,3 +159,9 @@ def test_the_examples_in_the_docs_run(page, monkeypatch, capsys):
         exec(example, names)
         assert capsys.readouterr().out
     assert "pipeline" in names
+
+
+def test_a_recording_tells_apart_two_who_overlap_in_its_first_frame():
+    left, right = walker(RED, (0, 156), (4, -12), 150), walker(BLUE, (0, 164), (4, 332), 153)
+    story = replay(film([left, right], 8))
+    assert len(story.results[0].tracks) == len(story.tracks) == 2

@@ -80,6 +80,13 @@ def test_every_form_gives_the_same_span(form, first):
     assert (report.read_seconds, report.expected_seconds) == pytest.approx((1, 1), abs=0.01)
 
 
+def test_every_form_gives_its_opening_apart_from_the_rest(form):
+    with open_video(form, start=0.5) as source:
+        opening = [(frame.number, frame.time, index_of(frame.picture)) for frame in source.opening(1)]
+        assert opening == [(f.number, f.time, index_of(f.picture)) for f in source if f.time < 1.499]
+    assert opening
+
+
 def test_every_form_gives_spread_samples(form):
     with open_video(form, start=0.5) as source:
         indices = [index_of(sample) for sample in source.samples(10, 3)]

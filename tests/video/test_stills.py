@@ -46,6 +46,7 @@ def test_a_motchallenge_sequence(tmp_path, encoding):
     (tmp_path / "seqinfo.ini").write_bytes(info.encode(encoding))
     with open_video(tmp_path, start=0.7, duration=0.5) as source:
         assert [index_of(sample) for sample in source.samples(3, 60)] == [8, 10, 12]
+        assert [index_of(frame.picture) for frame in source.opening(0.2)] == [8, 9]
         assert [(frame.number, index_of(frame.picture)) for frame in source] == [(n, n) for n in range(8, 13)]
     assert source.report.complete and not source.report.warnings
 

@@ -17,7 +17,7 @@ class TrackingSettings(Section):
     lost_seconds: float = Field(default=1.6, ge=0, le=60)  # How long a vanished object is sought.
     # How long an object is kept wholly behind another.
     hidden_seconds: float = Field(default=4.0, ge=0, le=600)
-    # It has no effect, and gives a warning.
+    # It has no effect. Any other value gives a warning.
     absent_seconds: float = Field(default=_ABSENT_SECONDS, ge=0, le=60)
     patches: bool = True  # Match by colour patches too.
     axioms: bool = True  # Reason about who hides whom.

@@ -92,7 +92,7 @@ def _centred(box: Edges, on: Edges) -> Edges:
 
 @brief_kernel
 def _box_at(time: float, live: Edges, path: np.ndarray, tunings: Tunings) -> Edges:
-    """A line through the nearby boxes, weighted by their nearness in time and size, and by how much was visible.
+    """A line through the nearby boxes, weighted by nearness in time and size, and by what was visible.
 
     The weights have heavy tails, so that a gap is bridged from both its ends.
     """

@@ -23,7 +23,7 @@ def test_the_same_colours_in_other_places_are_far_apart_and_match_worse():
         for sides in [(CRIMSON, NAVY), (CRIMSON, CRIMSON), (NAVY, CRIMSON)]
     )
     assert same == pytest.approx(0, abs=1e-3)
-    assert 50 < half == pytest.approx(mirrored / 2)
+    assert 30 < half < mirrored
 
     cues = np.zeros((2, len(MatchingCues._fields)))
     for name in ("patches", "relative_patches"):

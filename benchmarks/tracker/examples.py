@@ -12,6 +12,7 @@ from benchmarks.tracker.running import is_labelled, quick_hota
 from vidtrack.evaluation.matching import BOX, FLAG, ID, mot_rows, rows_by_frame
 from vidtrack.scene import Scene
 from vidtrack.settings.tracking import TrackingSettings
+from vidtrack.tracking.existence import ExistenceCues
 from vidtrack.tracking.model import Hypotheses, Model, Scorer, Scorers
 from vidtrack.tracking.tracker import Tracker
 
@@ -89,16 +90,15 @@ def _existence(asked: Asked, truth: Truth) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _matching(asked: Asked, truth: Truth, measured: Asked) -> tuple[np.ndarray, np.ndarray]:
-    """A target is the object that it has lately covered best."""
+    """A target is the object that it covered best when it was last alone, so that undoing a swap is right."""
     places, overlaps = truth.claimed(measured.frames, measured.boxes[:, 0])
     lately, identities = {}, np.zeros(len(places), int)
-    covered = zip(
-        measured.serials.tolist(), truth.ids[measured.frames, places].tolist(), overlaps.tolist(), strict=True
-    )
-    for i, (serial, identity, overlap) in enumerate(covered):
-        votes = {known: 0.9 * vote for known, vote in lately.get(serial, {}).items()}
+    says = np.where(measured.cues[:, ExistenceCues._fields.index("shared")], 0.1, 1)
+    covered = np.rec.fromarrays([measured.serials, truth.ids[measured.frames, places], overlaps, says])
+    for i, (serial, identity, overlap, say) in enumerate(covered.tolist()):
+        votes = {known: (1 - 0.06 * say) * vote for known, vote in lately.get(serial, {}).items()}
         identity = identity if overlap > 0.2 else 0
-        votes[identity] = votes.get(identity, 0) + (overlap if identity else 0.05)
+        votes[identity] = votes.get(identity, 0) + say * (overlap if identity else 0.05)
         lately[serial], identities[i] = votes, max(votes, key=votes.get)
     keys = measured.serials * len(truth.ids) + measured.frames
     order = np.argsort(keys)

@@ -12,6 +12,7 @@ LOOK_EVERY, MEMORY_SECONDS = 0.28, 2.0
 CHANGE = 10  # grey levels
 SIZES = 0.08, 0.8  # of the picture
 MAX_FOREGROUND = 0.35  # of the shape; more, and subtraction already sees it
+LEAST_NEWS = 0.1  # of the shape, for it to be found again
 MAX_SWAY = 0.05  # of the picture's width, between two looks
 PLACES, AGREEMENT, LIKENESS = 40, 0.55, 14  # how many are followed, the share that must agree, grey levels
 
@@ -21,6 +22,7 @@ class SeatedSearch:
         self._started = self._looked = time
         self._last, self._swayed = luma, -np.inf
         self._changed_at = np.full(luma.shape, -np.inf, np.float32)
+        self._found = np.zeros_like(luma)
 
     def is_due(self, time: float) -> bool:
         return self._looked + LOOK_EVERY <= time < self._started + SEARCH_SECONDS
@@ -35,17 +37,27 @@ class SeatedSearch:
             return None
         self._changed_at[changed] = time - self._started
         shape = _seated_shape((self._changed_at > time - self._started - MEMORY_SECONDS).view(np.uint8))
-        if shape is None or cv2.countNonZero(shape & mask) > MAX_FOREGROUND * cv2.countNonZero(shape):
+        if shape is None:
+            return None
+        rest, area = shape & ~self._found, cv2.countNonZero(shape)  # the head may sway later than the body
+        if (
+            cv2.countNonZero(rest) < LEAST_NEWS * area
+            or cv2.countNonZero(rest & mask) > MAX_FOREGROUND * area
+        ):
             return None
         places = np.argwhere(changed & (shape > 0))[:, ::-1].astype(np.float32)
         if len(places) < PLACES or (np.ptp(places, axis=0) < np.array(cv2.boundingRect(shape)[2:]) / 2).any():
             return None
         places = np.ascontiguousarray(places[:: len(places) // PLACES])
         # Passers-by may move together too, but what they show is nowhere in the background.
-        if not all(_has_moved_as_one(before, luma, places) for before in (last, background)):
+        pictures = (last,) if self._found.any() else (last, background)
+        if not all(_has_moved_as_one(before, luma, places) for before in pictures):
             return None
         before, self._swayed = self._swayed, time
-        return shape if time - before < MEMORY_SECONDS else None
+        if time - before >= MEMORY_SECONDS:
+            return None
+        self._found |= shape
+        return self._found
 
 
 def _seated_shape(active: np.ndarray) -> np.ndarray | None:

@@ -68,9 +68,8 @@ def associate(targets: np.ndarray, scan: Scan) -> np.ndarray:
                 scan.scorers.matching.term(candidates, cue) for cue in (_PATCHES, _PATCHES + _RELATIVE)
             )
         if weights.max() > 0:
-            _take(
-                targets, scan.measurements, assign(candidates.subjects, weights), scan.detected, scan.tunings
-            )
+            pairs = _with_exchanges(assign(candidates.subjects, weights), targets, scan.measurements)
+            _take(targets, scan.measurements, pairs, scan.detected, scan.tunings)
     return targets
 
 
@@ -80,6 +79,19 @@ def assign(pairs: np.ndarray, log_odds: np.ndarray) -> np.ndarray:
     gains[pairs[:, 0], pairs[:, 1]] = np.maximum(log_odds, 0)
     rows, columns = linear_sum_assignment(gains, maximize=True)
     return np.column_stack([rows, columns])[gains[rows, columns] > 0]
+
+
+def _with_exchanges(pairs: np.ndarray, targets: np.ndarray, measurements: np.ndarray) -> np.ndarray:
+    """A swap has two halves. Whoever is displaced, and gets nothing, takes the place that fell vacant."""
+    held, taken = targets["measurement"].tolist(), dict(pairs.tolist())
+    for row, column in pairs.tolist():
+        vacated = held[row]
+        if vacated == NONE or vacated in taken.values() or column not in held:
+            continue
+        displaced = held.index(column)
+        if targets["confirmed"][displaced] and not measurements["shared"][vacated]:
+            taken.setdefault(displaced, vacated)
+    return np.array(list(taken.items()))
 
 
 @helper
@@ -124,7 +136,10 @@ def _candidates(
                 continue
             predicted = edges_of(target.box)
             size, (x, y), (x0, y0) = scale(predicted), centre(box), centre(predicted)
-            slack = (tuning.matching_slack * size) ** 2
+            # After sharing a blob, it may be at the place of the one that it shared with.
+            slack = (tuning.matching_slack * size) ** 2 * (
+                1 + 2 * (target.since_shared < tuning.swap_seconds)
+            )
             across, down = target.covariance[X, X] + slack, target.covariance[Y, Y] + slack
             distance = math.sqrt((x - x0) ** 2 / across + (y - y0) ** 2 / down)
             if distance > GATE or not 1 / GATE < scale(box) / size < GATE:
@@ -184,6 +199,7 @@ def _take(
     targets: np.ndarray, measurements: np.ndarray, pairs: np.ndarray, detected: bool, tunings: Tunings
 ) -> None:
     lost = [targets[row].measurement == NONE or targets[row].occluded for row in pairs[:, 0]]
+    held = [targets[row].measurement for row in pairs[:, 0]]
     for pair in range(len(pairs)):
         target, column = targets[pairs[pair, 0]], pairs[pair, 1]
         if target.measurement == column or target.absorbed_by:
@@ -194,9 +210,9 @@ def _take(
                 holder.measurement, holder.absorbed_by = NONE, target.serial * same
         (x, y), (x0, y0) = centre(edges_of(measurements[column].box)), centre(edges_of(target.box))
         there = moved(edges_of(target.box), x - x0, y - y0)
-        if target.measurement != NONE:  # its last place was wrong, so the jump is no motion
+        if held[pair] != NONE:  # its last place was wrong, so the jump is no motion
             place(target, there)
-            measurements[target.measurement].visible = 0
+            measurements[held[pair]].visible *= held[pair] in pairs[:, 1]
         elif not detected:
             store(target.box, there)
         target.measurement = column

@@ -67,7 +67,8 @@ def _rows(
             confidence = measurement.confidence if detected else measurement.visible / target.area
             confidence = min(max(confidence, 0.1), 1.0)
         # A lost object is sought for longer, but its place is then too uncertain to show.
-        sure = target.existence > tuning.show_at and target.unseen < tuning.shown_seconds
+        patience = tuning.shown_hidden_seconds if target.occluded else tuning.shown_seconds
+        sure = target.existence > tuning.show_at and target.unseen < patience
         has_left = not confidence and not target.occluded and at_border(edges_of(box), shape)
         shown = target.confirmed and sure and not (has_left or target.absorbed_by)
         links = target.absorbed_by, target.parted_from

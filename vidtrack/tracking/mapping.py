@@ -35,6 +35,8 @@ def spatial_mapping(
                 tally[labels[y, x]] += 1
         main, tally[0] = 0, 0
         for blob in range(len(areas)):
+            if not target.confirmed and target.area < tuning.least_claim * areas[blob]:
+                continue  # a scrap may not carve up what has swallowed it
             if tally[blob + 1] > min(tuning.link_of_target * target.area, tuning.link_of_blob * areas[blob]):
                 links[row, blob] = tally[blob + 1]
                 main = blob + 1 if tally[blob + 1] > tally[main] else main

@@ -133,8 +133,9 @@ class Background:
     def paint_out(self, shape: np.ndarray) -> None:
         """Replace an object that the mean holds by a guess at what lies behind it."""
         hidden = cv2.dilate(shape, _RIM)
+        surroundings = cv2.subtract(cv2.dilate(hidden, _RIM), hidden)
         for plane in self.mean:
-            plane[hidden > 0] = cv2.mean(plane, cv2.dilate(hidden, _RIM) & ~hidden)[0]
+            plane[hidden > 0] = cv2.mean(plane, surroundings)[0]
         self.variance[:, hidden > 0], self.support[hidden > 0] = FIRST_VARIANCE, PRIMED_SECONDS
 
     def expected(self) -> np.ndarray:

@@ -80,6 +80,14 @@ def test_two_who_walk_as_one_blob_are_parted():
     assert fit(tracked(pair, Scripted()), pair(49))
 
 
+def test_a_parked_car_does_not_keep_the_track_of_someone_who_goes_out_of_sight_beside_it():
+    class WithCar(Scripted):
+        def search(self, picture, window):
+            return [*super().search(picture, window), Blob(Box(110, 100, 40, 60), 0.9, "vehicle", "car")]
+
+    assert not tracked(lambda number: walker(number) * (number < 34), WithCar(), 90)
+
+
 def test_a_detector_that_sees_nothing_costs_no_track_and_is_asked_less():
     blind = Scripted(sees=lambda _: [])
     assert fit(tracked(walker, blind, 70), walker(69))
@@ -100,9 +108,10 @@ def test_silence_counts_only_at_sizes_that_the_detector_has_proved_able_to_see(r
 def test_a_small_target_gets_a_crop_and_a_large_one_does_not():
     def window_for(box):
         schedule = Schedule(4, (416, 416))
-        return schedule.window(
-            0.25, (1920, 1080), 1, [Interest(1, box, False, True, True)], moving=True
-        ).tolist()
+        scene = (1920, 1080), 1, [Interest(1, box, False, True, True)]
+        whole, second = (schedule.window(time, *scene, moving=True).tolist() for time in (0, 0.5))
+        assert whole == [0, 0, 1920, 1080]
+        return second
 
     left, top, width, height = window_for((1500, 200, 15, 40))
     assert width < 1000 and left < 1500 < left + width and top < 200 < top + height

@@ -12,7 +12,8 @@ from vidtrack.records import Size
 OPENING = 2  # pictures that are searched whatever moves, for those who are there from the start
 SMALL = 40.0  # the network's pixels, along the side of an equal square: a smaller object is worth a crop
 MOST_ZOOM = 2.0  # the network's pixels for each of the picture's own
-PATIENCE, LONGEST_PAUSE = 6, 2.0  # empty answers, after which the pauses grow up to so many seconds
+SLOW_CAMERA = 0.3  # seconds between frames, from which two in a row may be searched
+PATIENCE, LONGEST_PAUSE = 6, 5.0  # empty answers, after which the pauses grow up to so many seconds
 
 
 class Schedule:
@@ -21,6 +22,7 @@ class Schedule:
     def __init__(self, rate: float, input_size: Size) -> None:
         self._rate, self._input = rate, np.array(input_size)
         self._turn: int | None = None  # the last that was taken
+        self._searched = -math.inf  # the time of the last frame, if it was searched
         self._asked = self._empty = self._undetected = 0
 
     def window(
@@ -32,16 +34,17 @@ class Schedule:
         arrival, self._undetected = undetected > self._undetected, undetected
         self._empty = min(self._empty, PATIENCE - 2) if arrival else self._empty
         pause = min(2 ** min(self._empty - PATIENCE, 10), LONGEST_PAUSE * self._rate)
-        if self._turn is not None and 0 <= turn - self._turn < pause:
+        searched, self._searched = self._searched, -math.inf
+        if 0 <= time - searched < SLOW_CAMERA or (self._turn is not None and 0 <= turn - self._turn < pause):
             return None
         if not moving and self._asked >= OPENING:
             return None
-        self._turn, self._asked = turn, self._asked + 1
+        self._turn, self._searched, self._asked = turn, time, self._asked + 1
         whole = np.array([0, 0, *size])
         wanted = [i.box for i in interests if i.established and i.visible and not i.detected]
         others = [i.box for i in interests if i.detected]
         boxes = (np.reshape(some, (-1, 4)) * reduction for some in (wanted, others))
-        crop = self._crop(np.array(size), *boxes) if turn % 2 else None
+        crop = self._crop(np.array(size), *boxes) if self._asked % 2 == 0 else None
         return whole if crop is None else crop
 
     def note(self, found: bool) -> None:

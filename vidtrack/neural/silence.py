@@ -9,7 +9,8 @@ import numpy as np
 from vidtrack.neural.detections import Interest, Search
 from vidtrack.overlap import shares_inside
 
-ABLE = 0.6  # the recall from which silence counts
+ABLE = 0.5  # the recall from which silence counts
+WEAK = 0.35  # the recall under which the detector is out of its depth, as from straight above
 UNPROVED = 4  # misses with which each size of object begins
 MEMORY = 200  # searches
 MOST_DOUBT = 4.0  # log-odds
@@ -26,6 +27,11 @@ class Silence:
     @property
     def doubts_any(self) -> bool:
         return any(self._doubts.values())
+
+    @property
+    def is_weak(self) -> bool:
+        found, sought = sum(self._counts.values(), np.array([1.0, 1.0]))
+        return bool(found < WEAK * sought)
 
     def doubt(self, serial: int) -> float:
         """The log-odds against a target."""

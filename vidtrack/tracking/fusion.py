@@ -1,6 +1,7 @@
 """A neural detector's boxes as more evidence: they confirm, resize, part and refute targets."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -15,19 +16,26 @@ from vidtrack.tracking.targets import NONE, Target
 
 LEAST_OVERLAP = 0.3  # of a box with its target
 NESTED = 0.7  # the share of one box inside another that makes it a piece of that
+RESTING = 0.5  # the least overlap with its target of a box that holds no foreground
 JUMP = 0.5  # a target that overlaps its box by less is moved there at once
-SURE = 0.45  # the confidence from which a box begins or reshapes a target
+SURE = 0.4  # the confidence from which a box begins or reshapes a target
 FAINT = 0.35  # from which it keeps a target that has no foreground
 SURE_ALONE = 0.7  # from which it begins one without foreground
+SURE_IF_WEAK = 0.7  # in place of SURE, where the detector has proved to miss most of what moves
 PERSON_FILL, OTHER_FILL = 0.2, 0.5  # the least share of its box that a moving object's foreground fills
-AGREEING = 0.6  # the overlap from which a box and a lone blob are averaged
 SENIORITY = 0.3  # of overlap, added for a confirmed target, so that a box does not pass to a newcomer
-PULL = 0.5  # the share of the way to a new box that its target is moved, before the filter's own correction
+PULL = 0.8  # the share of the way to a new box that its target is moved, before the filter's own correction
 REAL, TRUSTED, WHOLE = (
     2.5,
     2.0,
     6.0,
 )  # log-odds that a sure box gives its target, its edges, and its being one
+
+
+class _Claim(NamedTuple):
+    found: Detection
+    moving: bool  # it holds foreground
+    row: int  # of its target, or NONE
 
 
 class Fusion:
@@ -41,14 +49,21 @@ class Fusion:
         if not detections.current and not detections.search and not self._silence.doubts_any:
             self.interests = _interests(targets, np.zeros(len(targets), bool))
             return targets
-        usable = [found for found in detections.current if _within(scan.owners, found.box).size]
-        moving = [_is_moving(found, scan.owners) for found in usable]
-        rows = _matches(targets, usable, moving)
+        found = [one for one in detections.current if _within(scan.owners, one.box).size]
+        moving = [_is_moving(one, scan.owners) for one in found]
+        rows = _matches(targets, found, moving)
         if detections.search:
-            self._silence.weigh(
-                _interests(targets, np.isin(np.arange(len(targets)), rows)), detections.search
-            )
-        targets, sure = _measure(targets, scan, usable, moving, rows)
+            matched = np.isin(np.arange(len(targets)), rows)
+            self._silence.weigh(_interests(targets, matched), detections.search)
+        least = SURE_IF_WEAK if self._silence.is_weak else 0
+        # A parked car is scenery, and must not take over someone who walks past it.
+        claims = [
+            _Claim(one, moves, row)
+            for one, moves, row in zip(found, moving, rows.tolist(), strict=True)
+            if one.confidence >= least and (moves or one.person)
+        ]
+        targets, sure = _measure(targets, scan, claims)
+        _clear_of_ghosts(targets[sure], scan)
         self._absorb_pieces(targets, scan, sure)
         self.interests = _interests(targets, sure)
         _add_evidence(scan, sure, [self._silence.doubt(serial) for serial in targets["serial"].tolist()])
@@ -63,6 +78,13 @@ class Fusion:
             target["measurement"] = NONE
             if not self._silence.was_found(target["serial"]):
                 target["absorbed_by"] = host["serial"] or NONE
+
+
+def _clear_of_ghosts(detected: np.ndarray, scan: Scan) -> None:
+    """Someone who was there from the start is in the background too, which would mark them as a ghost."""
+    for box in boxes_of(detected["box"][~detected["confirmed"]]):
+        scan.background, around = scan.background.copy(), box + box[[2, 3, 2, 3]] * (-0.25, -0.25, 0.5, 0.5)
+        _within(scan.background, around)[...] = _within(scan.picture[0], around)
 
 
 def _interests(targets: np.ndarray, detected: np.ndarray) -> list[Interest]:
@@ -85,7 +107,7 @@ def _is_moving(found: Detection, owners: np.ndarray) -> bool:
 
 
 def _is_decisive(found: Detection, moving: bool) -> bool:
-    """A parked car is scenery, but someone who never moves is still someone."""
+    """Whether it may begin a target. Someone who never moves is still someone."""
     return not found.age and (
         found.confidence >= SURE if moving else found.person and found.confidence >= SURE_ALONE
     )
@@ -102,6 +124,7 @@ def _matches(targets: np.ndarray, found: list[Detection], moving: list[bool]) ->
     fits = ((shared >= LEAST_OVERLAP) | (nested & (shared >= LEAST_OVERLAP / 3))) & (
         targets["absorbed_by"] == 0
     )
+    fits &= np.array(moving, bool)[:, None] | (shared >= RESTING)
     seniority = SENIORITY * np.minimum(targets["age"], 1) * targets["confirmed"]
     gains = fits * (shared + seniority) * np.array([1 + one.confidence for one in found])[:, None]
     rows = np.full(len(found), NONE)
@@ -110,15 +133,13 @@ def _matches(targets: np.ndarray, found: list[Detection], moving: list[bool]) ->
     return rows
 
 
-def _measure(
-    targets: np.ndarray, scan: Scan, found: list[Detection], moving: list[bool], rows: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def _measure(targets: np.ndarray, scan: Scan, claims: list[_Claim]) -> tuple[np.ndarray, np.ndarray]:
     """Make the boxes their targets' measurements, and begin targets. Also returns which targets have one."""
     first = len(scan.measurements)
-    measurements = np.zeros(first + len(rows) + len(targets), MEASUREMENT)  # blank rows stay last, for cuts
+    measurements = np.zeros(first + len(claims) + len(targets), MEASUREMENT)  # blank rows stay last, for cuts
     measurements[:first], scan.measurements = scan.measurements, measurements
     replaced = []
-    for spare, (one, moves, row) in enumerate(zip(found, moving, rows.tolist(), strict=True), first):
+    for spare, (one, moves, row) in enumerate(claims, first):
         own = NONE if row == NONE else targets["measurement"][row]
         if not (
             _is_decisive(one, moves) if row == NONE else one.confidence >= (FAINT if own == NONE else SURE)
@@ -136,8 +157,6 @@ def _replace(measurement: Measurement, index: int, found: Detection, owners: np.
     edges = np.concatenate([found.box[:2], found.box[:2] + found.box[2:]])
     if not measurement["area"]:
         measurement["bounds"], measurement["blob"] = edges, -1 - index
-    elif not measurement["shared"] and overlaps(found.box, boxes_of(measurement["box"]))[0, 0] > AGREEING:
-        edges = (edges + measurement["box"]) / 2
     own = int(np.count_nonzero(owners == index + 1))
     if own < PERSON_FILL * owners.size:  # its appearance is then learned from the middle of the box
         height, width = owners.shape

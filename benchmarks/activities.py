@@ -10,10 +10,11 @@ import numpy as np
 import tomlkit
 from scipy.optimize import linear_sum_assignment
 
-import vidtrack
 from benchmarks.footage import video_of
+from benchmarks.kinds import live
 from benchmarks.measure import DATA, publish
 from vidtrack import Box, Result, Track
+from vidtrack.overlap import overlaps
 from vidtrack.reasoning.activities.model import shipped
 from vidtrack.reasoning.activities.pace import PaceMeter
 from vidtrack.reasoning.activities.reasoner import OF_PEOPLE, ActivityReasoner, next_gait
@@ -131,12 +132,6 @@ def events_of(results, type):
     return [event for result in results for event in result.events if event.type == type]
 
 
-def overlap(a, b):
-    width = min(a.left + a.width, b.left + b.width) - max(a.left, b.left)
-    shared = max(width, 0) * max(min(a.top + a.height, b.top + b.height) - max(a.top, b.top), 0)
-    return shared / max(a.width * a.height + b.width * b.height - shared, 1e-9)
-
-
 def end_to_end(sequences):
     """Live, over the tracks that overlap a labelled box: the share with the right word, and gait."""
     word = gait = frames = 0
@@ -144,19 +139,14 @@ def end_to_end(sequences):
         truth = {result.number: result.tracks for result in sequences[name][0]}
         for result in live(video_of(scene)):
             labelled = truth.get(first + result.number - 1, ())
-            overlaps = np.array([[overlap(a.box, b.box) for b in result.tracks] for a in labelled], ndmin=2)
-            for i, j in zip(*linear_sum_assignment(-overlaps), strict=True):
-                if overlaps[i, j] >= 0.3:
+            shared = overlaps([track.box for track in labelled], [track.box for track in result.tracks])
+            for i, j in zip(*linear_sum_assignment(-shared), strict=True):
+                if shared[i, j] >= 0.3:
                     said, meant = result.tracks[j].activity, labelled[i].activity
                     word += said == meant
                     gait += {"stopped": "standing", "moving": "walking"}.get(said, said) == meant
                     frames += 1
     return word / frames, gait / frames
-
-
-def live(video):
-    pipeline = vidtrack.Pipeline(vidtrack.Settings(tracking={"causal": True}))
-    return pipeline.run(vidtrack.open_video(video), keep_pictures=False)
 
 
 def false_events():

@@ -5,7 +5,6 @@ The network's answers are kept in `build/`.
 
 import os
 import pickle
-import sys
 import time
 from functools import cached_property
 
@@ -13,9 +12,11 @@ import numpy as np
 
 import vidtrack
 from benchmarks.footage import video_of
+from benchmarks.kinds import unseen_tracker
 from benchmarks.measure import DATA, PROJECT, publish
+from benchmarks.tracker.cameras import SCENES
 from benchmarks.tracker.clips import tracking_clip
-from benchmarks.tracker.running import pipeline_with, quick_hota
+from benchmarks.tracker.running import pipeline_with, quick_hota, results_of
 from vidtrack.evaluation.matching import mot_rows
 from vidtrack.neural.detector import NeuralDetector
 from vidtrack.neural.network import Network
@@ -61,11 +62,16 @@ class _Told:
             yield frame
 
 
+def hota_alone(scene, live):
+    clip = tracking_clip(scene).warm() if live else tracking_clip(scene)
+    return quick_hota(clip, mot_rows(results_of(clip, unseen_tracker(scene), causal=live)))
+
+
 def run(network, scene, live):
     """HOTA, searches for each frame, and the CPU seconds for each frame of all but the network."""
     clip, stand_in = tracking_clip(scene), Remembering(network, scene)
     clip = clip.warm() if live else clip
-    pipeline, source = pipeline_with(None, causal=live), _Told(clip, stand_in)
+    pipeline, source = pipeline_with(unseen_tracker(scene), causal=live), _Told(clip, stand_in)
     pipeline._neural, pipeline._frames = NeuralDetector(stand_in, DetectorSettings()), source.frames
     began = time.process_time()
     rows = mot_rows(pipeline.run(source, keep_pictures=False))
@@ -75,26 +81,45 @@ def run(network, scene, live):
 
 
 def seconds_a_search(network):
-    picture, began = (
-        vidtrack.frame_from_image(np.zeros((480, 640), np.uint8), 0, 1).picture,
-        time.process_time(),
-    )
+    with vidtrack.open_video(video_of("pets09-s2l1")) as video:
+        picture = next(iter(video)).picture
+    began = time.process_time()
     for _ in range(20):
         network.search(picture, (0, 0, *picture.size))
     return (time.process_time() - began) / 20
 
 
-if __name__ == "__main__":
-    if "VIDTRACK_DETECTOR" not in os.environ:
-        print("skipped: set VIDTRACK_DETECTOR to the file of YOLOX-Nano")
-        sys.exit()
-    network, figures = Network(os.environ["VIDTRACK_DETECTOR"]), {}
+def cost_when_empty(model):
+    """The CPU time of trees in wind with the detector, over that without. Loading it is left out."""
+
+    def seconds(**tables):
+        pipeline, began = vidtrack.Pipeline(vidtrack.Settings(**tables)), time.process_time()
+        for _ in pipeline.run(vidtrack.open_video(DATA / "clips/empty-trees.mp4"), keep_pictures=False):
+            pass
+        return time.process_time() - began
+
+    fused, alone = np.min([(seconds(detector={"model": model}), seconds()) for _ in range(3)], axis=0)
+    return fused / alone
+
+
+def main(model):
+    network, figures = Network(model), {}
     search = seconds_a_search(network)
-    for scene in sorted(path.name for path in (DATA / "tracking").iterdir()):
+    for scene in SCENES:
+        alone = hota_alone(scene, live=True), hota_alone(scene, live=False)
         on_file, searches, seconds = run(network, scene, live=False)
-        figures[scene] = run(network, scene, live=True)[0], on_file, searches + seconds / search
+        figures[scene] = *alone, run(network, scene, live=True)[0], on_file, searches + seconds / search
     figures["Mean"] = np.mean(list(figures.values()), axis=0)
     rows = [
-        (name, f"{live:.1f}", f"{file:.1f}", f"{cost:.2f}") for name, (live, file, cost) in figures.items()
+        (name, f"{live:.1f} ({live_alone:.1f})", f"{file:.1f} ({file_alone:.1f})", f"{cost:.2f}")
+        for name, (live_alone, file_alone, live, file, cost) in figures.items()
     ]
     publish("detector", ["Scene", "Live", "File", "CPU time"], rows)
+    print(f"CPU time on an empty scene, over that without a detector: {cost_when_empty(model):.2f}")
+
+
+if __name__ == "__main__":
+    if "VIDTRACK_DETECTOR" in os.environ:
+        main(os.environ["VIDTRACK_DETECTOR"])
+    else:
+        print("skipped: set VIDTRACK_DETECTOR to the file of YOLOX-Nano")

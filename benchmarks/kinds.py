@@ -1,6 +1,7 @@
 """Kinds without a detector, each camera scored by a model fitted on the others. --fit writes the model."""
 
 import sys
+import time
 from collections import Counter, defaultdict
 from dataclasses import replace
 
@@ -10,7 +11,11 @@ import numpy as np
 import tomlkit
 
 import vidtrack
+from benchmarks.footage import video_of
 from benchmarks.measure import DATA, publish
+from benchmarks.tracker import folds
+from benchmarks.tracker.cameras import SCENES
+from benchmarks.tracker.running import pipeline_with
 from vidtrack import Box, Track
 from vidtrack.classification.classifier import PICTURE_SECONDS, KindClassifier
 from vidtrack.classification.cues import Cues
@@ -19,6 +24,7 @@ from vidtrack.classification.sampling import Sampler
 from vidtrack.overlap import overlaps
 from vidtrack.shipped import shipped_model
 from vidtrack.tables.mot import read_mot
+from vidtrack.tracking.model import Model
 
 # A line for each camera or set-up. Everything that moves in a scene is taken to be of its kind.
 CAMERAS = {
@@ -70,11 +76,21 @@ def linked_blobs(mask, before, first_id):
     return [Track(id=id, box=box) for id, box in tracks.items()]
 
 
+def unseen_tracker(scene):
+    """The tracker's model as fitted without this scene's camera, if `benchmarks.tracker.fit` has left one."""
+    fitted = folds.load()
+    return Model.of(fitted[SCENES.get(scene, folds.ALL)])
+
+
+def live(video):
+    return pipeline_with(unseen_tracker(video.parent.name)).run(vidtrack.open_video(video))
+
+
 def live_results(scene):
     """The results at which the classifier samples, each with its reduced luma."""
     video = next(DATA.glob(f"{scene}.*" if scene.startswith("clips") else f"{scene}/video.*"))
-    pipeline, last = vidtrack.Pipeline(vidtrack.Settings(tracking={"causal": True})), -1
-    for result in pipeline.run(vidtrack.open_video(video)):
+    last = -1
+    for result in live(video):
         if result.time - last >= PICTURE_SECONDS:
             last = result.time
             yield result, result.frame.picture.reduced(result.mask.shape[::-1])[0]
@@ -139,6 +155,14 @@ def shares(seconds, kind):
     return np.array([seconds[kind], seconds[opposite], seconds[None] + seconds["other"]]) / total
 
 
+def cost():
+    """The share of the kinds in the time of tracking a busy recording, without a video."""
+    pipeline, began = vidtrack.Pipeline(), time.perf_counter()
+    for _ in pipeline.run(vidtrack.open_video(video_of("pets09-s2l1")), keep_pictures=False):
+        pass
+    return pipeline.stopwatch.seconds["kinds"] / (time.perf_counter() - began)
+
+
 def main(recordings=None):
     cameras = [camera for of_kind in CAMERAS.values() for camera in of_kind]
     recordings = recordings or {camera: list(map(Recording, camera.split())) for camera in cameras}
@@ -161,6 +185,7 @@ def main(recordings=None):
             (f"{kind}, {len(cameras)}", *(f"{a:.1%} ({b:.1%})" for a, b in zip(pooled, mean, strict=True)))
         )
     publish("kinds", ["Kind, cameras", "Right", "Taken for the other", "Unsure or `other`"], rows)
+    print(f"share of a run: {cost():.1%}")
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ class Sample(NamedTuple):
     x: float
     y: float
     size: float
+    height: float = 0.0
     foreshortening: float = 1.0
 
 
@@ -38,11 +39,17 @@ class PaceMeter:
         if last and time > last.time:
             seconds = time - last.time
             unit = max(last.size, now.size, 1e-6) * seconds
-            velocity = (now.x - last.x) / unit, (now.y - last.y) / unit * now.foreshortening
+            velocity = (now.x - last.x) / unit, _descent(last, now) / unit
             for _ in range(min(round(seconds / STEP_SECONDS), STEPS)):  # a slow camera's step fills more
                 self._velocities.append(velocity)
             self.pace = math.hypot(*map(median, zip(*self._velocities, strict=True)))
         return True
+
+
+def _descent(last: Sample, now: Sample) -> float:
+    """Only what the head and the feet both did is foreshortened: a box that grows has gone nowhere."""
+    shift, growth = now.y - last.y, (now.height - last.height) / 2
+    return shift + (now.foreshortening - 1) * median((shift - growth, shift + growth, 0))
 
 
 def _sample(track: Track, time: float) -> Sample:
@@ -53,4 +60,4 @@ def _sample(track: Track, time: float) -> Sample:
     size = math.hypot(width, height)
     # A tall box is seen from the side, where a step away moves it only a little way up the picture.
     foreshortening = min(max(height / max(width, 1e-6), 1.0), MOST_FORESHORTENING)
-    return Sample(time, left + width / 2, top + height / 2, size, foreshortening)
+    return Sample(time, left + width / 2, top + height / 2, size, height, foreshortening)

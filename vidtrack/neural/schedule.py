@@ -9,7 +9,7 @@ from vidtrack.neural.detections import Interest
 from vidtrack.overlap import shares_inside
 from vidtrack.records import Size
 
-OPENING = 2  # pictures that are searched whatever moves, for those who are there from the start
+OPENING = 2  # still pictures that are searched: at the start, and after a movement, to see who is left
 SMALL = 40.0  # the network's pixels, along the side of an equal square: a smaller object is worth a crop
 MOST_ZOOM = 2.0  # the network's pixels for each of the picture's own
 SLOW_CAMERA = 0.3  # seconds between frames, from which two in a row may be searched
@@ -23,6 +23,7 @@ class Schedule:
         self._rate, self._input = rate, np.array(input_size)
         self._turn: int | None = None  # the last that was taken
         self._searched = -math.inf  # the time of the last frame, if it was searched
+        self._owed = OPENING
         self._asked = self._empty = self._undetected = 0
 
     def window(
@@ -37,8 +38,9 @@ class Schedule:
         searched, self._searched = self._searched, -math.inf
         if 0 <= time - searched < SLOW_CAMERA or (self._turn is not None and 0 <= turn - self._turn < pause):
             return None
-        if not moving and self._asked >= OPENING:
+        if not moving and not self._owed:
             return None
+        self._owed = OPENING if moving and interests else max(self._owed - 1, 0)
         self._turn, self._searched, self._asked = turn, time, self._asked + 1
         whole = np.array([0, 0, *size])
         wanted = [i.box for i in interests if i.established and i.visible and not i.detected]

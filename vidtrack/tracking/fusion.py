@@ -51,7 +51,7 @@ class Fusion:
             return targets
         found = [one for one in detections.current if _within(scan.owners, one.box).size]
         moving = [_is_moving(one, scan.owners) for one in found]
-        rows = _matches(targets, found, moving)
+        rows = _matches(targets, found, moving, self._last_detected(targets))
         if detections.search:
             matched = np.isin(np.arange(len(targets)), rows)
             self._silence.weigh(_interests(targets, matched), detections.search)
@@ -68,6 +68,12 @@ class Fusion:
         self.interests = _interests(targets, sure)
         _add_evidence(scan, sure, [self._silence.doubt(serial) for serial in targets["serial"].tolist()])
         return targets
+
+    def _last_detected(self, targets: np.ndarray) -> np.ndarray:
+        """Each target's box in the last frame if it was detected there, and else its present one."""
+        last = {interest.serial: interest.box for interest in self.interests if interest.detected}
+        pairs = zip(targets["serial"].tolist(), boxes_of(targets["box"]), strict=True)
+        return np.reshape([last.get(serial, box) if serial else box for serial, box in pairs], (-1, 4))
 
     def _absorb_pieces(self, targets: np.ndarray, scan: Scan, sure: np.ndarray) -> None:
         """What lies within a detected object is part of it, or else someone known who is hidden behind it."""
@@ -113,10 +119,12 @@ def _is_decisive(found: Detection, moving: bool) -> bool:
     )
 
 
-def _matches(targets: np.ndarray, found: list[Detection], moving: list[bool]) -> np.ndarray:
+def _matches(targets: np.ndarray, found: list[Detection], moving: list[bool], last: np.ndarray) -> np.ndarray:
     """The row of each box's target, or NONE. A target may be a piece of its box, or a group that holds it."""
     boxes, held = [one.box for one in found], boxes_of(targets["box"])
-    shared = overlaps(boxes, held)
+    # Someone at rest is where they were, though a moving hand may have drawn their target away.
+    moves = np.array(moving, bool)[:, None]
+    shared = np.where(moves, overlaps(boxes, held), overlaps(boxes, last))
     nested = np.maximum(shares_inside(boxes, held), shares_inside(held, boxes).T) > NESTED
     nested &= np.array(list(map(_is_decisive, found, moving)), bool)[:, None] & (
         targets["measurement"] != NONE
@@ -124,7 +132,7 @@ def _matches(targets: np.ndarray, found: list[Detection], moving: list[bool]) ->
     fits = ((shared >= LEAST_OVERLAP) | (nested & (shared >= LEAST_OVERLAP / 3))) & (
         targets["absorbed_by"] == 0
     )
-    fits &= np.array(moving, bool)[:, None] | (shared >= RESTING)
+    fits &= moves | (shared >= RESTING)
     seniority = SENIORITY * np.minimum(targets["age"], 1) * targets["confirmed"]
     gains = fits * (shared + seniority) * np.array([1 + one.confidence for one in found])[:, None]
     rows = np.full(len(found), NONE)
@@ -148,7 +156,7 @@ def _measure(targets: np.ndarray, scan: Scan, claims: list[_Claim]) -> tuple[np.
         replaced.append(index := spare if own == NONE else own)
         _replace(measurements[index], index, one, _within(scan.owners, one.box))
         if row != NONE:
-            _resize(targets[row], index, measurements["box"][index], one)
+            _resize(targets[row], index, measurements["box"][index], one, moves)
     targets = initiate(targets, scan)
     return targets, np.isin(targets["measurement"], replaced)
 
@@ -158,18 +166,21 @@ def _replace(measurement: Measurement, index: int, found: Detection, owners: np.
     if not measurement["area"]:
         measurement["bounds"], measurement["blob"] = edges, -1 - index
     own = int(np.count_nonzero(owners == index + 1))
-    if own < PERSON_FILL * owners.size:  # its appearance is then learned from the middle of the box
-        height, width = owners.shape
-        middle = owners[height // 8 : height - height // 8, width // 4 : width - width // 4]
-        middle[...], own = index + 1, middle.size
+    if own < PERSON_FILL * owners.size:  # its appearance and extent are then those of an ellipse in the box
+        down, across = (np.linspace(-1, 1, side + 2)[1:-1] ** 2 for side in owners.shape)
+        radii = down[:, None] + across
+        ellipse = (radii < 0.4) | ((radii < 1) & (owners == 0))  # its rim takes no pixels from others
+        owners[ellipse], own = index + 1, max(int(np.count_nonzero(ellipse)), 1)
+        bounds = measurement["bounds"]
+        bounds[:2], bounds[2:] = np.minimum(bounds[:2], edges[:2]), np.maximum(bounds[2:], edges[2:])
     measurement["box"], measurement["confidence"] = edges, found.confidence
     measurement["area"] = measurement["visible"] = own
 
 
-def _resize(target: Target, index: int, edges: np.ndarray, found: Detection) -> None:
+def _resize(target: Target, index: int, edges: np.ndarray, found: Detection, moving: bool) -> None:
     """The move is no motion, so it is kept from the filter's speed."""
     target["measurement"] = index
-    if found.age or found.confidence < SURE:
+    if (found.age and moving) or found.confidence < SURE:
         return
     jumps = not target["hits"] or overlaps(boxes_of(edges), boxes_of(target["box"]))[0, 0] < JUMP
     target["stale"] |= jumps

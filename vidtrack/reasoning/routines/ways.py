@@ -6,7 +6,7 @@ saying where a step began. Where the step leads is better told by the journeys t
 
 import numpy as np
 
-from vidtrack.compiled import compiled
+from vidtrack.compiled import compiled, indices
 from vidtrack.reasoning.routines.model import RoutineModel
 
 STRIDE = 1.0  # seconds over which a velocity is measured
@@ -23,7 +23,8 @@ class Ways:
         self._pace, stride = model.pace, model.pace * self.lag
         self._sigmas = np.hypot(_PLACE * stride, model.noise), np.hypot(_HEADING, model.noise / stride)
         ways = [np.reshape(way, (-1, 2)) for step in model.steps for way in step.ways]
-        self._states = np.vstack([np.zeros((0, 5)), *map(self._states_along, ways)]).astype(np.float32)
+        states = np.vstack([np.zeros((0, 5)), *map(self._states_along, ways)])
+        self._states = np.ascontiguousarray(states.T, np.float32)
         self._ends = np.cumsum([len(way) for way in ways], dtype=np.int64)
         kept, journeys = np.array([(len(step.ways), step.journeys) for step in model.steps]).T
         self._step_of = np.repeat(np.arange(len(kept)), kept)
@@ -65,14 +66,16 @@ class Ways:
 
 @compiled(fastmath=True)
 def _likeness(states: np.ndarray, ends: np.ndarray, state: np.ndarray) -> np.ndarray:
-    """For each way, a kernel with heavy tails at its nearest state."""
+    """For each way, a kernel with heavy tails at its nearest state. `states` has a row for each axis."""
+    squares = np.zeros(states.shape[1], np.float32)
+    for axis in range(len(state)):
+        values, own = states[axis], state[axis]
+        for i in range(len(squares)):
+            squares[i] += (values[i] - own) * (values[i] - own)
     alike, start = np.empty(len(ends)), 0
     for way, end in enumerate(ends):
-        least = np.inf
-        for row in range(start, end):
-            square = 0.0
-            for column in range(5):
-                square += (states[row, column] - state[column]) ** 2
-            least = min(least, square)
+        least = np.float32(1e30)
+        for i in indices(start, end):
+            least = min(least, squares[i])
         alike[way], start = (1 + least / 4) ** -4, end
     return alike

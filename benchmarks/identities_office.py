@@ -94,9 +94,9 @@ def main(seeds: int = SEEDS) -> None:
         for people, phantom in ((1, False), (2, False), (3, False), (2, True)):
             made = list(recordings(people, seeds, phantom=phantom))
             means = [np.mean([outcome(each, rules_of(m, Path(folder))) for each in made], 0) for m in MODELS]
-            cells = [f"{false:.2f} / {probability:.2f}" for _, false, probability in means]
-            rows.append([f"{people}{' and a phantom' * phantom}", f"{means[0][0]:.1f}", *cells])
-    publish("identities-office", ["People", "Tracks to assign", *MODELS], rows)
+            cells = [f"{false:.2f}/{probability:.2f}" for _, false, probability in means]
+            rows.append([f"{people}{' and a phantom' * phantom}", *cells])
+    publish("identities-office", ["People", *MODELS], rows)
 
 
 if __name__ == "__main__":

@@ -58,16 +58,14 @@ def main() -> None:
             for name in ("scene.toml", "tracks.csv"):
                 shutil.copyfile(FORUM.with_name(day.name) / name, day / name)
         splits = [
-            ("1 July, earlier half", "later half", earlier, later),
-            ("1 July", "1 August", july, august),
+            ("1 July, later half", earlier, later),
+            ("1 August", july, august),
         ]
-        for *names, train, test in splits:
+        for name, train, test in splits:
             ours = held_out_score(train, test)
             peer = score_destinations(test, destinations(train, test))
-            rows.append([*names, ours["journeys"], ours["accuracy"], peer["accuracy"]])
-    publish(
-        "routines-forum", ["Trained on", "Scored on", "Journeys", "vidtrack", "15 nearest journeys"], rows
-    )
+            rows.append([name, ours["journeys"], ours["accuracy"], peer["accuracy"]])
+    publish("routines-forum", ["Scored on", "Journeys", "vidtrack", "15 nearest journeys"], rows)
 
 
 if __name__ == "__main__":

@@ -9,22 +9,17 @@ SEEDS = range(1, 101)  # training uses 0; the defaults were chosen on seeds from
 
 
 def main() -> None:
-    rows = []
-    for name, pairs, noise in (
-        ("**At random**", kitchen.RANDOM_PAIRS, kitchen.FULL_NOISE),
-        ("The paper's twelve", kitchen.PAPERS_PAIRS, kitchen.FULL_NOISE),
-        ("The paper's twelve", kitchen.PAPERS_PAIRS, kitchen.NOISE),
-    ):
-        routine, step, error = recognition(Hierarchy(kitchen.trained_model(noise)), SEEDS, pairs, noise)
-        rows.append([name, f"{noise / kitchen.CELL:.1f}", f"{routine:.1%}", f"{step:.1%}", f"{error:.3f}"])
+    hierarchy, rows = Hierarchy(kitchen.trained_model(kitchen.FULL_NOISE)), []
+    for name, pairs in ("Random", kitchen.RANDOM_PAIRS), ("The paper's", kitchen.PAPERS_PAIRS):
+        routine, step, error = recognition(hierarchy, SEEDS, pairs, kitchen.FULL_NOISE)
+        rows.append([name, f"{routine:.1%}", f"{step:.1%}", f"{error:.3f}"])
         print(rows[-1], flush=True)
-    header = ["Pairs of routines", "Noise (cells)", "Right routine", "Right step", "Position error (cells)"]
-    publish("routines-kitchen", header, rows)
+    publish("routines-kitchen", ["Pairs", "Right routine", "Right step", "Error, cells"], rows)
 
     hierarchy = Hierarchy(kitchen.trained_model())
-    places = {"At the stove, as their routines do": True, "In the open, as no routine does": False}
-    rows = [[place, len(SEEDS), *swaps(hierarchy, SEEDS, at_stove=stove)] for place, stove in places.items()]
-    publish("routines-swaps", ["They turn back", "Meetings", "HHMM-JPDAF", "Kalman JPDAF"], rows)
+    places = {"As routines do": True, "As none does": False}
+    rows = [[place, *swaps(hierarchy, SEEDS, at_stove=stove)] for place, stove in places.items()]
+    publish("routines-swaps", ["Turning back", "vidtrack", "Kalman JPDAF"], rows)
 
 
 if __name__ == "__main__":

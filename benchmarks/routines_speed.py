@@ -52,21 +52,17 @@ def main() -> None:
         room.write_text(model_text(kitchen.trained_model()))
         real = read_walks(FORUM / "tracks.csv", None, load_scene(FORUM / "scene.toml"))
         crowds = {
-            "Forum tracks, replayed": (forum, crowd(real, 9)),
-            "Simulated kitchen": (room, crowd(kitchen.training_walks(), 1 / kitchen.TICK)),
+            "Forum": (forum, crowd(real, 9)),
+            "Kitchen": (room, crowd(kitchen.training_walks(), 1 / kitchen.TICK)),
         }
         rows = [
             [scene, *(f"{times_real_time(model, name, results):.0f}x" for name in ("exact", "jpdaf"))]
             for scene, (model, results) in crowds.items()
         ]
-        publish("routines-crowd", ["Ten people at once", "exact", "jpdaf"], rows)
+        publish("routines-crowd", ["Ten people", "exact", "jpdaf"], rows)
         filtered = cost_of(filtering(FORUM, forum, folder / "results"))
-    costs = {"learn routines": learned, "relate --routines --no-relations": filtered}
-    rows = [
-        [f"`{name}`", f"{c.seconds:.1f}", f"{c.cpu_seconds:.1f}", f"{c.megabytes:.0f}"]
-        for name, c in costs.items()
-    ]
-    publish("routines-day", ["The whole forum day", "Seconds", "CPU seconds", "Megabytes"], rows)
+    row = [f"{cost.cpu_seconds:.1f} s, {cost.megabytes:.0f} MB" for cost in (learned, filtered)]
+    publish("routines-day", ["Learning the Forum's day", "Filtering it"], [row])
 
 
 if __name__ == "__main__":

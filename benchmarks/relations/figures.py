@@ -28,4 +28,4 @@ def relations_in(
 def interval(values: Sequence[float], digits: int = 3) -> str:
     """The mean, and half the width of its 95% confidence interval."""
     half = stats.t.ppf(0.975, len(values) - 1) * stats.sem(values)
-    return f"{np.mean(values):.{digits}f} ± {half:.{digits}f}"
+    return f"{np.mean(values):.{digits}f}±{half:.{digits}f}"

@@ -76,22 +76,32 @@ def scores(runs: Runs) -> dict[str, float]:
     return scored({scene: spans_of(results) for scene, results in runs.items()})
 
 
-def accuracy(runs: Runs) -> None:
-    columns, found = [*(scene.name for scene in GROUPS), "macro_F1"], scores(runs)
-    variants = {
-        "Scene left out of the fit": found,
-        "Rules on distance and velocity": scored({scene: relations(scene) for scene in runs}),
-    }
-    rows = [[title, *(f"{each[name]:.3f}" for name in columns)] for title, each in variants.items()]
-    publish("relations-real", ["", *columns[:-1], "BEHAVE"], rows)
-    names = [name for name in found if name not in columns]
-    said = [each for scene in INTERACTIONS for each in judged(scene, runs[scene])]
-    precision = [np.mean([right for name, _, right in said if name == wanted]) for wanted in names]
+def on_groups(runs: Runs, models: Models) -> None:
+    ours, rules = scores(runs), scored({scene: relations(scene) for scene in GROUPS})
+    shares = [stranger_shares(scene, runs[scene]) for scene in GROUPS]
+    errors = np.array([hidden_errors(scene, models[scene]) for scene in GROUPS])
     rows = [
-        ["F1 over labelled pairs", *(f"{found[name]:.3f}" for name in names)],
-        ["Precision over all pairs", *(f"{share:.3f}" for share in precision)],
+        ["Groups, F1", *(f"{ours[scene.name]:.3f}" for scene in GROUPS)],
+        ["Distance rules, F1", *(f"{rules[scene.name]:.3f}" for scene in GROUPS)],
+        ["Strangers accused", *(f"{s['approach'] + s['follow'] + s['avoid']:.1%}" for s in shares)],
+        ["Hidden member, m", *(f"{error:.2f}" for error in errors[:, 0])],
+        ["Without relations, m", *(f"{error:.2f}" for error in errors[:, 1])],
     ]
-    publish("relations-interactions", ["", *names], rows)
+    publish("relations-groups", ["", *(scene.name for scene in GROUPS)], rows)
+
+
+def on_interactions(runs: Runs) -> None:
+    ours = scores({scene: runs[scene] for scene in INTERACTIONS})
+    rules = scored({scene: relations(scene) for scene in INTERACTIONS})
+    names = [name for name in ours if name != "macro_F1"]
+    said = [each for scene in INTERACTIONS for each in judged(scene, runs[scene])]
+    rows = {
+        "F1": [ours[name] for name in names],
+        "Rules, F1": [rules[name] for name in names],
+        "Precision": [np.mean([right for name, _, right in said if name == wanted]) for wanted in names],
+    }
+    cells = [[title, *(f"{x:.3f}" for x in (*found, np.mean(found)))] for title, found in rows.items()]
+    publish("relations-interactions", ["BEHAVE", *names, "Mean"], cells)
 
 
 def judged(scene: Path, results: Iterable[Result]) -> Iterator[tuple[str, float, bool]]:
@@ -117,13 +127,6 @@ def stranger_shares(scene: Path, results: Sequence[Result]) -> Counter[str]:
     return Counter({name: count / pairs for name, count in said.items()})
 
 
-def strangers(runs: Runs) -> None:
-    names = ("together", "meet", "approach", "part", "follow", "avoid")
-    shares = {scene.name: stranger_shares(scene, runs[scene]) for scene in GROUPS}
-    rows = [[scene, *(f"{found[name]:.1%}" for name in names)] for scene, found in shares.items()]
-    publish("relations-strangers", ["Scene", *names], rows)
-
-
 def calibration(runs: Runs) -> None:
     from matplotlib.figure import Figure
 
@@ -145,15 +148,13 @@ def calibration(runs: Runs) -> None:
     figure.savefig(PROJECT / "docs/figures/calibration.png", dpi=80)
 
 
-def hidden_members(models: Models) -> None:
-    errors = []
-    for scene in GROUPS:
-        results, model = recording(scene).results, models[scene]
-        hidden = hiding_places(results, groups_in(scene), 0)
-        variants = ((model.without_relations(), 2), (model, 5), (model, 100))
-        errors.append([f"{hidden_error(m, results, hidden, 0, count):.3f}" for m, count in variants])
-    rows = [[scene.name, *found] for scene, found in zip(GROUPS, errors, strict=True)]
-    publish("relations-hidden", ["Scene", "Without relations", "5 particles a pair", "100 particles"], rows)
+def hidden_errors(scene: Path, model: RelationModel) -> tuple[float, float]:
+    """With relations and without."""
+    results = recording(scene).results
+    hidden = hiding_places(results, groups_in(scene), 0)
+    return hidden_error(model, results, hidden, 0), hidden_error(
+        model.without_relations(), results, hidden, 0, 2
+    )
 
 
 def main() -> None:
@@ -161,10 +162,9 @@ def main() -> None:
     (PROJECT / "models" / "pedestrians.toml").write_text(model_text(shipped))
     models = left_out_models()
     runs = runs_of(models)
-    accuracy(runs)
-    strangers(runs)
+    on_groups(runs, models)
+    on_interactions(runs)
     calibration(runs)
-    hidden_members(models)
 
 
 if __name__ == "__main__":

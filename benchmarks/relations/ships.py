@@ -66,14 +66,16 @@ class SpeedClassHmms:
         return np.abs(_speeds(met)[..., None] - self._centres).argmin(axis=2) @ [[self._classes], [1]]
 
 
-def _f_measure(trials: Sequence[Encounter], said: Sequence[bool]) -> tuple[float, float, float]:
+def _f_measure(trials: Sequence[Encounter], said: Sequence[bool]) -> float:
     true = [met.activity == "rendezvous" for met in trials]
     hits = np.count_nonzero(np.logical_and(true, said))
-    return hits / max(sum(said), 1), hits / sum(true), 2 * hits / (sum(true) + sum(said))
+    return 2 * hits / (sum(true) + sum(said))
 
 
 def simulated(model: RelationModel, training: Sequence[Encounter]) -> None:
-    baselines = {f"HMMs, {classes**2} states": SpeedClassHmms(classes, training) for classes in (2, 3, 4)}
+    baselines = {
+        f"Best HMMs, {classes**2} states": SpeedClassHmms(classes, training) for classes in (2, 3, 4)
+    }
     scores, roles = defaultdict(list), defaultdict(list)
     for seed in SEEDS:
         trials = [
@@ -82,7 +84,7 @@ def simulated(model: RelationModel, training: Sequence[Encounter]) -> None:
             for run in range(count)
         ]
         said = [verdict(model, met.results, seed) for met in trials]
-        scores["Relational filter"].append(_f_measure(trials, [rendezvous for rendezvous, _ in said]))
+        scores["vidtrack"].append(_f_measure(trials, [rendezvous for rendezvous, _ in said]))
         for name, hmms in baselines.items():
             scores[name].append(_f_measure(trials, list(map(hmms.is_rendezvous, trials))))
         for activity in ACTIVITIES:
@@ -92,13 +94,9 @@ def simulated(model: RelationModel, training: Sequence[Encounter]) -> None:
                 if met.activity == activity
             ]
             roles[activity].append(np.mean(right))
-    rows = [[name, *map(interval, np.transpose(runs)), "", ""] for name, runs in scores.items()]
-    rows[0][-2:] = map(interval, roles.values())
-    publish(
-        "ships-simulated",
-        ["Method", "Precision", "Recall", "Rendezvous F1", "Right leader", "Right passer"],
-        rows,
-    )
+    rows = [[name, interval(runs), "", ""] for name, runs in scores.items()]
+    rows = [[*rows[0][:2], *map(interval, roles.values())], max(rows[1:], key=lambda row: row[1])]
+    publish("ships-simulated", ["", "Rendezvous F1", "Right leader", "Right passer"], rows)
 
 
 def crossings() -> Iterator[tuple[str, list[Result]]]:
@@ -126,28 +124,10 @@ def crossings() -> Iterator[tuple[str, list[Result]]]:
 
 
 def real(model: RelationModel) -> None:
-    rows = []
-    for name, results in crossings():
-        verdicts = Counter(verdict(model, results, seed) for seed in SEEDS)
-        avoiding = np.mean(
-            [any(r.relation == "avoid" for r in now) for now in relations_in(model, results, 0)]
-        )
-        counts = (
-            verdicts[False, 2],
-            verdicts[False, 1],
-            verdicts[False, None],
-            sum(n for (met, _), n in verdicts.items() if met),
-        )
-        rows.append([name, f"{avoiding:.0%}", *counts])
-    header = [
-        "Crossing",
-        "Time in `avoid`",
-        "Stopper is the give-way ship",
-        "Stopper is the other",
-        "No clear roles",
-        "Rendezvous",
-    ]
-    publish("ships-real", header, rows)
+    said = Counter(verdict(model, results, seed) for _, results in crossings() for seed in SEEDS)
+    outcomes = {"Right": said[False, 2], "Reversed": said[False, 1], "Unclear": said[False, None]}
+    outcomes["Rendezvous"] = said.total() - sum(outcomes.values())
+    publish("ships-real", list(outcomes), [list(outcomes.values())])
 
 
 def main() -> None:

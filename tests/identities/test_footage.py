@@ -6,8 +6,8 @@ import json
 import pytest
 
 from benchmarks import identities_office as table
-from benchmarks.identities_wall import OPEN, WALL, idf1, paint_wall
 from tests.identities.scenes import BACK, DOOR, recording, walk
+from tests.identities.walls import OPEN, WALL, idf1, paint_wall
 
 SCENE = """
 units = "metres"

@@ -147,6 +147,7 @@ function draw() {
 export async function showSetup(signal) {
   signal.addEventListener("abort", () => drawing.abort());
   try {
+    await refreshStatus(); // the alert form offers its zones, and one may just have been drawn
     setup = await get("/api/setup", {}, signal);
     show(null);
   } catch (error) {

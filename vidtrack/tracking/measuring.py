@@ -17,6 +17,7 @@ from vidtrack.tracking.scan import MEASUREMENT, Scan, measure_boxes
 from vidtrack.tracking.targets import NONE
 
 LEAST_CONFIDENCE = 0.5  # that a detector's best boxes are taken to have
+WEAKEST = 0.1  # of the best confidence; below it, a detector only lists what it has rejected
 
 
 class Measurer:
@@ -44,7 +45,7 @@ class Measurer:
             measurements = _carved(targets, picture, found, owners, model.tunings)
             scorers, background = model.foreground, found.background
         else:
-            measurements = self._calibrated(measure_boxes(found, frame.picture.size, owners))
+            measurements = measure_boxes(self._calibrated(found), frame.picture.size, owners)
             map_boxes(targets, measurements, model.tunings)
             scorers, background = model.boxes, luma
         return Scan(
@@ -78,11 +79,10 @@ class Measurer:
             if min(left, top, width - right, height - bottom) > 2:
                 self._sizes.add(serial, bottom, right - left, bottom - top)
 
-    def _calibrated(self, measurements: np.ndarray) -> np.ndarray:
+    def _calibrated(self, blobs: Sequence[Blob]) -> list[Blob]:
         """Detectors differ in their scales, so a box is judged against the best that its own has given."""
-        self._best_confidence = measurements["confidence"].max(initial=self._best_confidence)
-        measurements["confidence"] /= self._best_confidence
-        return measurements
+        best = self._best_confidence = min(max([self._best_confidence, *(b.confidence for b in blobs)]), 1.0)
+        return [Blob(b.box, b.confidence / best) for b in blobs if b.confidence >= WEAKEST * best]
 
 
 def _carved(

@@ -47,9 +47,21 @@ def cuts_of(owners: np.ndarray, measurement: int, box: Edges, sizes: np.ndarray,
         if excess > tuning.least_excess:
             usual = extent(box)[axis] * max(np.exp(-excess / sizes[3]), 0.0)
             at = max(round(min(usual, len(counts) / 2) if axis == 0 else len(counts) - usual), 1)
-            if at < len(counts) and abs(at - best) > LEAST_PART:
+            # A stride or a shadow widens a box too, but only a second body adds full columns.
+            bulky = axis or _full_lines(counts) > tuning.least_bulk * usual
+            if bulky and at < len(counts) and abs(at - best) > LEAST_PART:
                 cuts.append((axis, first + at, float(counts[at]), valleys[at], notches[at], 0.0))
     return cuts
+
+
+@helper
+def _full_lines(profile: np.ndarray) -> int:
+    fullest = full = 0
+    for count in profile:
+        fullest = max(fullest, count)
+    for count in profile:
+        full += 2 * count > fullest
+    return full
 
 
 @helper

@@ -10,6 +10,7 @@ from vidtrack.records import Event, Result, State, Track
 
 Owners = Mapping[int, Mapping[int, float]]  # by track number, the probability of each person's key
 LOYALTY = 1.5  # another person must be this many times as probable to take over a track
+CAUTION = 2.0  # the cost of taking two people for one, against that of missing a return
 _ESTIMATE = 0.5  # a track out of sight gives up its person only to one that is more probably them
 
 
@@ -90,6 +91,7 @@ class Labels:
                 if current in self._holders and self._holders[current].id == track.id:
                     yield _Claim(_ESTIMATE if track.state is State.OCCLUDED else -2.0, track.id, current)
                 return
+        chances[number] *= CAUTION
         chances[-number] = -1.0  # a key of last resort, since even its own may be taken
         yield from (_Claim(chance, track.id, key) for key, chance in chances.items())
 

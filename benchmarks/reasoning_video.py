@@ -82,8 +82,8 @@ def cost(runs: int = 3) -> None:
         ]
         commands = [command, *([*command, f"--{stage}"] for stage in STAGES)]
         plain, *others = np.min([[cost_of(each).cpu_seconds for each in commands] for _ in range(runs)], 0)
-    row = [f"{plain:.1f} s", *(f"{seconds / plain - 1:+.0%}" for seconds in others)]
-    publish("reasoning-cost", ["Without", *(f"`--{stage}`" for stage in STAGES)], [row])
+    for stage, seconds in zip(STAGES, others, strict=True):
+        print(f"--{stage} adds {seconds / plain - 1:.0%} to {plain:.1f} CPU seconds")
 
 
 if __name__ == "__main__":

@@ -64,8 +64,8 @@ def main() -> None:
         for name, train, test in splits:
             ours = held_out_score(train, test)
             peer = score_destinations(test, destinations(train, test))
-            rows.append([name, ours["journeys"], ours["accuracy"], peer["accuracy"]])
-    publish("routines-forum", ["Scored on", "Journeys", "vidtrack", "15 nearest journeys"], rows)
+            rows.append([name, ours["accuracy"], peer["accuracy"]])
+    publish("routines-forum", ["Scored on", "vidtrack", "15 nearest journeys"], rows)
 
 
 if __name__ == "__main__":

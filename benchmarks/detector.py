@@ -54,7 +54,8 @@ class _Told:
     live = False
 
     def __init__(self, clip, network):
-        self._clip, self._network, self.samples = clip, network, clip.samples
+        self._clip, self._network = clip, network
+        self.samples, self.opening = clip.samples, clip.opening
 
     def frames(self, *_, **__):
         for frame, source in zip(self._clip, self._clip.order.tolist(), strict=True):

@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import linear_sum_assignment
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
@@ -93,12 +92,6 @@ def draw_assignment(
         inverse[batch, chosen[batch, observation]] = observation
         chosen = inverse
     return Draw(problem.unscaled(log_total), chosen.reshape(likelihood.shape[:-1]))
-
-
-def best_pairs(gains: np.ndarray) -> list[tuple[int, int]]:
-    """The (object, observation) pairs of the assignment that gains most, without those that gain nothing."""
-    rows, columns = linear_sum_assignment(np.maximum(gains, 0), maximize=True)
-    return [pair for pair in zip(rows.tolist(), columns.tolist(), strict=True) if gains[pair] > 0]
 
 
 class _Problem:

@@ -8,8 +8,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
+from vidtrack.assignment import best_pairs
 from vidtrack.compiled import brief_kernel, helper
 from vidtrack.tracking.appearance import (
     COLUMNS,
@@ -76,9 +76,8 @@ def associate(targets: np.ndarray, scan: Scan) -> np.ndarray:
 def assign(pairs: np.ndarray, log_odds: np.ndarray) -> np.ndarray:
     """The pairs (row, column), one to one, with the greatest sum of log-odds."""
     gains = np.zeros(pairs.max(axis=0) + 1)
-    gains[pairs[:, 0], pairs[:, 1]] = np.maximum(log_odds, 0)
-    rows, columns = linear_sum_assignment(gains, maximize=True)
-    return np.column_stack([rows, columns])[gains[rows, columns] > 0]
+    gains[pairs[:, 0], pairs[:, 1]] = log_odds
+    return np.array(best_pairs(gains), np.int64).reshape(-1, 2)
 
 
 def _with_exchanges(pairs: np.ndarray, targets: np.ndarray, measurements: np.ndarray) -> np.ndarray:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
+from vidtrack.assignment import best_pairs
 from vidtrack.neural.detections import Detection, Detections, Interest
 from vidtrack.neural.silence import Silence
 from vidtrack.overlap import boxes_of, overlaps, shares_inside
@@ -136,8 +136,8 @@ def _matches(targets: np.ndarray, found: list[Detection], moving: list[bool], la
     seniority = SENIORITY * np.minimum(targets["age"], 1) * targets["confirmed"]
     gains = fits * (shared + seniority) * np.array([1 + one.confidence for one in found])[:, None]
     rows = np.full(len(found), NONE)
-    for box, row in zip(*linear_sum_assignment(gains, maximize=True), strict=True):
-        rows[box] = row if gains[box, row] else NONE
+    for box, row in best_pairs(gains):
+        rows[box] = row
     return rows
 
 

@@ -6,8 +6,8 @@ pieces of one object, which grouping decides.
 """
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
+from vidtrack.assignment import best_pairs
 from vidtrack.compiled import brief_kernel, indices
 from vidtrack.tracking.edges import edges_of, iou, pixels_of, share_inside
 from vidtrack.tracking.model import Tunings
@@ -49,8 +49,10 @@ def spatial_mapping(
 
 def map_boxes(targets: np.ndarray, measurements: np.ndarray, tunings: Tunings) -> None:
     """A detector's box cannot be carved up, so it goes whole to one target, by overlap."""
-    overlaps = _overlaps(targets, measurements, tunings)
-    _hand_out(targets, measurements, overlaps, *linear_sum_assignment(overlaps, maximize=True), tunings)
+    targets["measurement"] = NONE
+    for row, column in best_pairs(_overlaps(targets, measurements, tunings)):
+        targets["measurement"][row] = column
+    _note_covered(targets, measurements, tunings)
 
 
 @brief_kernel
@@ -65,18 +67,7 @@ def _overlaps(targets: np.ndarray, measurements: np.ndarray, tunings: Tunings) -
 
 
 @brief_kernel
-def _hand_out(
-    targets: np.ndarray,
-    measurements: np.ndarray,
-    overlaps: np.ndarray,
-    rows: np.ndarray,
-    columns: np.ndarray,
-    tunings: Tunings,
-) -> None:
-    for target in targets:
-        target.measurement = NONE
-    for i in range(len(rows)):
-        targets[rows[i]].measurement = columns[i] if overlaps[rows[i], columns[i]] else NONE
+def _note_covered(targets: np.ndarray, measurements: np.ndarray, tunings: Tunings) -> None:
     for column, measurement in enumerate(measurements):
         covered = 0.0
         for target in targets:

@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from vidtrack.assignment import best_pairs
 from vidtrack.errors import InputError
-from vidtrack.reasoning.association import associate, best_pairs, clusters, gate
+from vidtrack.reasoning.association import associate, clusters, gate
 from vidtrack.reasoning.relations.formations import Formation
 from vidtrack.reasoning.relations.model import RelationModel
 from vidtrack.text.limits import UNLABELLED_CROWD

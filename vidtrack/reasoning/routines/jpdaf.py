@@ -10,7 +10,8 @@ from itertools import count
 import numpy as np
 from scipy.special import expit
 
-from vidtrack.reasoning.association import MISSED, best_pairs, clusters, draw_assignment
+from vidtrack.assignment import best_pairs
+from vidtrack.reasoning.association import MISSED, clusters, draw_assignment
 from vidtrack.reasoning.resampling import normalised, residual_resample
 from vidtrack.reasoning.routines.grid import within_cells
 from vidtrack.reasoning.routines.hhmm import Beliefs, Hhmm

@@ -21,7 +21,7 @@ from vidtrack.tracking.appearance import (
     patch_distance,
 )
 from vidtrack.tracking.edges import at_border, centre, edges_of, iou, log_size, moved, scale, store
-from vidtrack.tracking.model import Hypotheses, Tuning, Tunings, blank_hypotheses, first_of
+from vidtrack.tracking.model import Hypotheses, Tuning, Tunings, blank_hypotheses, first_of, pose
 from vidtrack.tracking.motion import X, Y, place
 from vidtrack.tracking.scan import Measurement, Scan
 from vidtrack.tracking.targets import NONE, Target, growth
@@ -170,10 +170,7 @@ def _candidates(
                 border=1.0 * at_border(box, owners.shape) + 1.0 * at_border(predicted, owners.shape),
                 confidence=measurement.confidence,
             )
-            found.subjects[count, 0], found.subjects[count, 1] = row, column
-            store(found.boxes[count, 0], predicted)
-            store(found.boxes[count, 1], box)
-            store(found.cues[count], cues)
+            pose(found, count, (row, column), predicted, box, cues)
             count += 1
     _compare_with_rivals(found, count)
     return first_of(found, count)

@@ -15,9 +15,8 @@ from vidtrack.tracking.edges import (
     log_size,
     scale,
     share_inside,
-    store,
 )
-from vidtrack.tracking.model import Hypotheses, Tunings, blank_hypotheses, first_of
+from vidtrack.tracking.model import Hypotheses, Tunings, blank_hypotheses, first_of, pose
 from vidtrack.tracking.motion import speed_of
 from vidtrack.tracking.places import CLUTTER, DOORS, density
 from vidtrack.tracking.scan import Scan
@@ -140,10 +139,7 @@ def _measured(
             door=math.log1p(density(places[DOORS], x, y, scale(box), owners.shape)),
             confidence=measurement.confidence,
         )
-        found.subjects[count, 0], found.subjects[count, 1] = row, target.measurement
-        store(found.boxes[count, 0], box)
-        store(found.boxes[count, 1], edges_of(measurement.box))
-        store(found.cues[count], cues)
+        pose(found, count, (row, target.measurement), box, edges_of(measurement.box), cues)
         count += 1
     return first_of(found, count)
 

@@ -30,7 +30,7 @@ from vidtrack.tracking.edges import (
     union,
 )
 from vidtrack.tracking.initiation import start
-from vidtrack.tracking.model import Hypotheses, Tuning, Tunings, blank_hypotheses, first_of
+from vidtrack.tracking.model import Hypotheses, Tuning, Tunings, blank_hypotheses, first_of, pose
 from vidtrack.tracking.motion import X_SPEED, Y_SPEED, place, speed_of
 from vidtrack.tracking.scan import Scan, include, outline_box, remeasure, transfer
 from vidtrack.tracking.targets import NONE, TARGET, Target, growth, is_measured, oversize, rate, with_room
@@ -185,13 +185,10 @@ def _neighbours(
                 greater_existence=host.existence,
                 lesser_visible=min(lesser.visible / piece.area, 1.0),
             )
-            found.subjects[count, 0], found.subjects[count, 1] = i, j
-            store(found.boxes[count, 0], edges_of(piece.box) if lesser.shared else a)
-            store(found.boxes[count, 1], edges_of(host.box) if greater.shared and piece.hits else b)
-            store(
-                found.cues[count],
-                _region_cues(a, b, (lesser.area, greater.area), contact, colour, sizes, owners.shape),
-            )
+            region = _region_cues(a, b, (lesser.area, greater.area), contact, colour, sizes, owners.shape)
+            piece_box = edges_of(piece.box) if lesser.shared else a
+            host_box = edges_of(host.box) if greater.shared and piece.hits else b
+            pose(found, count, (i, j), piece_box, host_box, region)
             store(found.cues[count, _REGION:], cues)
             count += 1
     return first_of(found, count)
@@ -271,12 +268,8 @@ def _halves(
                 hits=math.log(1 + target.hits),
                 existence=target.existence,
             )
-            found.subjects[count, 0], found.subjects[count, 1] = row, 2 * at + axis
-            store(found.boxes[count, 0], a)
-            store(found.boxes[count, 1], b)
-            store(
-                found.cues[count], _region_cues(a, b, (area_a, area_b), contact, colour, sizes, owners.shape)
-            )
+            region = _region_cues(a, b, (area_a, area_b), contact, colour, sizes, owners.shape)
+            pose(found, count, (row, 2 * at + axis), a, b, region)
             store(found.cues[count, _REGION:], cues)
             count += min(area_a, area_b) > 0
     return first_of(found, count)

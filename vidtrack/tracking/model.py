@@ -10,6 +10,7 @@ import numpy as np
 
 from vidtrack.compiled import brief_kernel, helper
 from vidtrack.shipped import shipped_model
+from vidtrack.tracking.edges import Edges, store
 
 Tuning = Any  # a NumPy record with the keys of the `[tuning]` table, which kernels can read
 Tunings = np.ndarray  # of one such record: a kernel takes ten times as long to receive it bare
@@ -26,6 +27,16 @@ class Hypotheses(NamedTuple):
 @helper
 def blank_hypotheses(count: int, cues: int) -> Hypotheses:
     return Hypotheses(np.empty((count, 2), np.int64), np.empty((count, 2, 4)), np.empty((count, cues)))
+
+
+@helper
+def pose(
+    hypotheses: Hypotheses, row: int, subjects: tuple[int, int], a: Edges, b: Edges, cues: tuple[float, ...]
+) -> None:
+    hypotheses.subjects[row, 0], hypotheses.subjects[row, 1] = subjects
+    store(hypotheses.boxes[row, 0], a)
+    store(hypotheses.boxes[row, 1], b)
+    store(hypotheses.cues[row], cues)
 
 
 @helper

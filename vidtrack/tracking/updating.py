@@ -23,9 +23,8 @@ from vidtrack.tracking.edges import (
     on_border,
     padded,
     scale,
-    store,
 )
-from vidtrack.tracking.model import Hypotheses, Tunings, blank_hypotheses, first_of
+from vidtrack.tracking.model import Hypotheses, Tunings, blank_hypotheses, first_of, pose
 from vidtrack.tracking.motion import correct, restore, speed_of
 from vidtrack.tracking.scan import Measurement, Scan
 from vidtrack.tracking.targets import Target, growth, is_measured, oversize, rate
@@ -135,10 +134,7 @@ def _edges(
                 elapsed=elapsed + target.unseen,
                 confidence=measurement.confidence,
             )
-            found.subjects[count, 0], found.subjects[count, 1] = row, side
-            store(found.boxes[count, 0], expected)
-            store(found.boxes[count, 1], box)
-            store(found.cues[count], cues)
+            pose(found, count, (row, side), expected, box, cues)
             count += 1
     return first_of(found, count)
 

@@ -1,4 +1,4 @@
-"""Tracks, masks and states on the research footage, beside the peers. Writes docs/accuracy.md's tables.
+"""Tracks, masks and states on the research footage, beside the peers. Writes docs/figures/tracking.md.
 
     python -m benchmarks.accuracy [TABLE]...
 

@@ -41,16 +41,18 @@ def cost_of(command: Command, **environment: str) -> Cost:
     return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
-def fastest(*commands: Command, runs: int = 5) -> list[Cost]:
-    """Each command's best of several runs, taken in turn so that all meet the same conditions."""
+def _by_speed(commands: Sequence[Command], runs: int) -> list[list[Cost]]:
+    """Each command's runs, fastest first. They are taken in turn, so that all meet the same conditions."""
     rounds = [[cost_of(command) for command in commands] for _ in range(runs)]
-    return [min(costs, key=lambda cost: cost.seconds) for costs in zip(*rounds, strict=True)]
+    return [sorted(costs, key=lambda cost: cost.seconds) for costs in zip(*rounds, strict=True)]
+
+
+def fastest(*commands: Command, runs: int = 5) -> list[Cost]:
+    return [costs[0] for costs in _by_speed(commands, runs)]
 
 
 def typical(*commands: Command, runs: int = 3) -> list[Cost]:
-    """The same with the median run."""
-    rounds = [[cost_of(command) for command in commands] for _ in range(runs)]
-    return [sorted(costs, key=lambda cost: cost.seconds)[runs // 2] for costs in zip(*rounds, strict=True)]
+    return [costs[runs // 2] for costs in _by_speed(commands, runs)]
 
 
 def publish(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

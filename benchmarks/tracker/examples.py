@@ -10,6 +10,7 @@ from benchmarks.tracker.clips import Clip
 from benchmarks.tracker.replay import replay
 from benchmarks.tracker.running import is_labelled, quick_hota
 from vidtrack.evaluation.matching import BOX, FLAG, ID, mot_rows, rows_by_frame
+from vidtrack.overlap import boxes_of
 from vidtrack.scene import Scene
 from vidtrack.settings.tracking import TrackingSettings
 from vidtrack.tracking.existence import ExistenceCues
@@ -53,7 +54,7 @@ class Truth:
 
     def labelled(self, frames: np.ndarray, boxes: np.ndarray) -> np.ndarray:
         places, overlaps = self.best(frames, boxes)
-        plain = np.hstack([boxes[:, :2], boxes[:, 2:] - boxes[:, :2]]) / self.factor
+        plain = boxes_of(boxes) / self.factor
         return is_labelled(self.clip, frames + 1, plain) & (self.counted[frames, places] | (overlaps < 0.3))
 
     def claimed(self, frames: np.ndarray, boxes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,4 +1,4 @@
-"""Accuracy on real footage must not drop. Floors lie a few points under docs/accuracy.md."""
+"""Accuracy on real footage must not drop. Floors lie a few points under docs/figures/tracking.md."""
 
 from statistics import mean
 
